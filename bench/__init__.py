@@ -1,0 +1,1 @@
+"""Benchmarks for cde, and the baselines they measure it against."""

@@ -1,0 +1,95 @@
+"""Other libraries on the same work: DE/rand/1/bin, F = 0.5, CR = 0.9, deferred, one thread.
+
+`function` is "rosenbrock" or "rastrigin". Each adapter evaluates a uniform first population and
+then `generations` more, with no convergence stop, restart or polish, and reaches the objective by
+the fastest route that its library has. A library that is not installed raises ImportError.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import numpy_functions
+from .numpy_functions import Array
+
+F = 0.5
+CR = 0.9
+BOXES = {"rosenbrock": (-30.0, 30.0), "rastrigin": (-5.12, 5.12)}
+
+
+class PeerOutcome(NamedTuple):
+    """The best value found, and the number of points evaluated."""
+
+    fun: float
+    nfev: int
+
+
+def genoxide(
+    function: str, dim: int, population_size: int, generations: int, seed: int
+) -> PeerOutcome:
+    """Run genoxide's `De` on its built-in Rust function."""
+    import genoxide as gx
+
+    problem = {"rosenbrock": gx.problems.Rosenbrock, "rastrigin": gx.problems.Rastrigin}[function]
+    solver = gx.De(
+        gx.Real([BOXES[function]] * dim),
+        population_size=population_size,
+        strategy="rand1",
+        control={"f": F, "cr": CR},
+        restarts="never",
+        parallel_breeding=False,
+        objective="minimize",
+        seed=seed,
+    )
+    result = solver.run(problem(dim), generations=generations, parallel=False)
+    return PeerOutcome(float(result.best_fitness), int(result.evaluations))
+
+
+def pygmo(
+    function: str, dim: int, population_size: int, generations: int, seed: int
+) -> PeerOutcome:
+    """Run pygmo's `de` on its built-in C++ function. Its donors may include the target."""
+    import pygmo as pg
+
+    # The built-in Rosenbrock is fixed to [-5, 10]; another box would cost a Python call per point.
+    problem = {"rosenbrock": pg.rosenbrock, "rastrigin": pg.rastrigin}[function]
+    # Variant 7 is rand/1/bin. Both stops compare with <, so a tolerance of 0 is never met. Equal
+    # seeds would make the solver replay the numbers that drew the population.
+    solver = pg.de(gen=generations, F=F, CR=CR, variant=7, ftol=0, xtol=0, seed=seed + 1)
+    population = pg.population(problem(dim), size=population_size, seed=seed)
+    population = pg.algorithm(solver).evolve(population)
+    return PeerOutcome(float(population.champion_f[0]), int(population.problem.get_fevals()))
+
+
+def scipy(
+    function: str, dim: int, population_size: int, generations: int, seed: int
+) -> PeerOutcome:
+    """Run SciPy's `differential_evolution`, vectorised, on the NumPy function."""
+    from scipy.optimize import differential_evolution
+
+    low, high = BOXES[function]
+    fun = getattr(numpy_functions, function)
+    rng = np.random.default_rng(seed)
+    nfev = 0
+
+    def objective(columns: Array) -> Array:
+        nonlocal nfev
+        nfev += columns.shape[1]  # When vectorised, SciPy's own nfev counts calls, not points.
+        return fun(columns.T)
+
+    result = differential_evolution(
+        objective,
+        [(low, high)] * dim,
+        strategy="rand1bin",
+        maxiter=generations,
+        mutation=F,
+        recombination=CR,
+        init=rng.uniform(low, high, (population_size, dim)),  # `popsize` only multiplies D.
+        tol=0,
+        atol=-1,  # The stop compares with <=, so 0 would end a run whose values are all equal.
+        polish=False,
+        updating="deferred",
+        vectorized=True,
+        rng=rng,
+    )
+    return PeerOutcome(float(result.fun), nfev)
