@@ -42,7 +42,8 @@ def genoxide(
         seed=seed,
     )
     result = solver.run(problem(dim), generations=generations, parallel=False)
-    return PeerOutcome(float(result.best_fitness), int(result.evaluations))
+    assert result.best_fitness is not None
+    return PeerOutcome(result.best_fitness, int(result.evaluations))
 
 
 def pygmo(
