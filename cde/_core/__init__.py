@@ -1,0 +1,1 @@
+"""The compiled core: Cython sources that use no Python object. Nothing here is importable."""

@@ -1,0 +1,176 @@
+"""Sizes a run and lays it out in one block."""
+
+from libc.math cimport isnan
+from libc.stdint cimport int16_t, int64_t, uint16_t, uintptr_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy, memset
+
+from .errors cimport BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, Numeral, fail, spell
+from .lanes cimport WIDTH, vectors_for
+from .problem cimport Problem, check_problem
+from .settings cimport MAX_COORDINATES, MAX_POPULATION, Settings
+from .state cimport (
+    HISTORY_CAPACITY, MAX_DONORS, SLACK_BYTES, Layout, Plan, Points, State, Variant, take,
+    take_doubles, take_indices,
+)
+from .variants.table cimport describe_variant
+
+
+cdef enum:
+    DEFAULT_EVALS_PER_VARIABLE = 10_000
+
+
+cdef ErrorCode check_method(const Settings* settings, Error* error) noexcept nogil:
+    cdef Variant variant = describe_variant(settings, 1, 1)
+    cdef Numeral[2] room
+    if settings.population_size < variant.min_population:
+        return fail(error, BAD_VALUE, "population_size is %.0f, too few to draw this method's "
+                    "distinct members from. Pass %zu or more.", settings.population_size,
+                    variant.min_population)
+    if settings.F > settings.F_high:
+        return fail(error, BAD_VALUE, "F is (%s, %s), with low above high. Swap them.",
+                    spell(settings.F, &room[0]), spell(settings.F_high, &room[1]))
+    return OK
+
+
+cdef int64_t evaluation_budget(const Settings* settings, size_t dim) noexcept nogil:
+    cdef double beyond_reach = 4e18
+    if not isnan(settings.max_evals):
+        return <int64_t>min(settings.max_evals, beyond_reach)
+    if not isnan(settings.max_generations):
+        return <int64_t>beyond_reach
+    return DEFAULT_EVALS_PER_VARIABLE * <int64_t>max(dim, 1)
+
+
+cdef ErrorCode choose_size(State* state, const Problem* problem, Error* error) noexcept nogil:
+    cdef const Variant* variant = &state.variant
+    cdef size_t largest = min(MAX_COORDINATES // problem.dim, <size_t>MAX_POPULATION)
+    if not isnan(state.settings.population_size):
+        state.size = <size_t>state.settings.population_size
+    elif problem.init_count >= variant.min_population:
+        state.size = problem.init_count
+    else:
+        state.size = max(min(variant.default_population, largest), variant.min_population)
+
+    if state.size > largest:
+        return fail(error, BAD_VALUE, "population_size is %zu, too large for memory with %zu "
+                    "variables: the limit is 100,000,000 coordinates. Pass %zu or fewer.",
+                    state.size, problem.dim, largest)
+    if problem.init_count > state.size:
+        return fail(error, BAD_VALUE, "init has %zu rows, but population_size is %zu. Pass fewer "
+                    "rows, or leave population_size unset.", problem.init_count, state.size)
+    if state.dim == 0:
+        state.size = 1
+    return OK
+
+
+cdef double** take_rows(Layout* layout, size_t count, size_t stride) noexcept nogil:
+    cdef double** rows = <double**>take(layout, count, sizeof(double*))
+    cdef double* storage = take_doubles(layout, count * stride)
+    cdef size_t i
+    if layout.block:
+        for i in range(count):
+            rows[i] = storage + i * stride
+    return rows
+
+
+cdef void take_points(Layout* layout, Points* points, size_t count, size_t stride) noexcept nogil:
+    points.values = take_doubles(layout, count)
+    points.violations = take_doubles(layout, count)
+    points.rows = take_rows(layout, count, stride)
+
+
+cdef void take_plan(Layout* layout, Plan* plan, size_t count) noexcept nogil:
+    cdef size_t p
+    plan.targets = take_indices(layout, count)
+    plan.leaders = take_indices(layout, count)
+    for p in range(MAX_DONORS):
+        plan.picks[p] = take_indices(layout, count)
+    plan.F = take_doubles(layout, count)
+    plan.G = take_doubles(layout, count)
+
+
+cdef void lay_out(State* state, Layout* layout) noexcept nogil:
+    cdef size_t size = state.size, dim = state.dim, stride = state.stride
+    cdef size_t members = size * (1 + state.variant.spare_members)
+    take(layout, 1, sizeof(State))
+    state.low = take_doubles(layout, stride)
+    state.high = take_doubles(layout, stride)
+    state.best_row = take_doubles(layout, stride)
+    state.scratch = take_doubles(layout, max(stride, size))
+    take_points(layout, &state.members, members, stride)
+    take_points(layout, &state.trials, size, stride)
+    take_plan(layout, &state.plan, size)
+    take_plan(layout, &state.retries, size)
+    state.crossed = <int16_t*>take(layout, size * dim, sizeof(int16_t))
+    state.crossover_draws = <uint16_t*>take(layout, size * dim, sizeof(uint16_t))
+    state.forced = take_indices(layout, size)
+    state.history.evaluations = <int64_t*>take(layout, HISTORY_CAPACITY, sizeof(int64_t))
+    state.history.best = take_doubles(layout, HISTORY_CAPACITY)
+    state.convergence.steps = take_doubles(layout, dim)
+    state.space.free = take_indices(layout, dim)
+    state.space.template = take_doubles(layout, state.space.dim)
+    if dim < state.space.dim:
+        state.space.rows = take_rows(layout, members, state.space.dim)
+    if state.variant.lay_out:
+        state.variant.lay_out(state, layout)
+
+
+cdef void copy_box(State* state, const Problem* problem) noexcept nogil:
+    cdef size_t j, free_count = 0
+    memcpy(state.space.template, problem.low, problem.dim * sizeof(double))
+    for j in range(problem.dim):
+        if problem.low[j] < problem.high[j]:
+            state.space.free[free_count] = j
+            state.low[free_count], state.high[free_count] = problem.low[j], problem.high[j]
+            free_count += 1
+
+
+cdef ErrorCode size_run(
+    State* state, const Settings* settings, const Problem* problem, Error* error
+) noexcept nogil:
+    cdef size_t j
+    memset(state, 0, sizeof(State))
+    state.settings = settings[0]
+    state.space.dim = problem.dim
+    for j in range(problem.dim):
+        state.dim += problem.low[j] < problem.high[j]
+    state.stride = vectors_for(state.dim) * WIDTH
+    state.max_evals = evaluation_budget(settings, state.dim)
+    state.variant = describe_variant(settings, state.dim, state.max_evals)
+    return choose_size(state, problem, error)
+
+
+cdef ErrorCode allocate_state(
+    const Settings* settings, const Problem* problem, State** out, Error* error
+) noexcept nogil:
+    cdef State draft
+    cdef Layout layout
+    cdef size_t i
+    if (check_method(settings, error) or check_problem(problem, error)
+            or size_run(&draft, settings, problem, error)):
+        return BAD_VALUE
+
+    layout.block, layout.used = NULL, 0
+    lay_out(&draft, &layout)
+    draft.allocation = calloc(layout.used + SLACK_BYTES, 1)
+    if draft.allocation == NULL:
+        return fail(error, NO_MEMORY, "population_size is %zu, and with %zu variables that needs "
+                    "%zu MB of memory, which is not available. Pass a smaller one.",
+                    draft.size, problem.dim, layout.used // 1_000_000)
+
+    layout.block = <char*>draft.allocation + SLACK_BYTES - <uintptr_t>draft.allocation % SLACK_BYTES
+    layout.used = 0
+    cdef State* state = <State*>layout.block
+    state[0] = draft
+    lay_out(state, &layout)
+    copy_box(state, problem)
+    for i in range(state.size):
+        state.plan.targets[i] = i
+    out[0] = state
+    return OK
+
+
+cdef void free_state(State* state) noexcept nogil:
+    if state:
+        free(state.allocation)

@@ -1,0 +1,22 @@
+# The ask/tell state machine. It never calls the objective.
+
+from .errors cimport Error, ErrorCode
+from .problem cimport Problem
+from .settings cimport Settings
+from .state cimport State, Status
+
+
+cdef extern ErrorCode start_run(
+    const Settings* settings, const Problem* problem, State** out, Error* error
+) noexcept nogil
+
+# Points `rows` at the batch's unanswered points and returns their number: 0 once the run is over.
+cdef extern size_t ask(State* state, double*** rows) noexcept nogil
+
+# Answers the first `count` of those points. `violations` may be NULL.
+cdef extern void tell(
+    State* state, const double* values, const double* violations, size_t count
+) noexcept nogil
+
+# Ends a run that is still going, keeping what has been told.
+cdef extern void stop_run(State* state, Status reason) noexcept nogil

@@ -1,0 +1,60 @@
+"""Runs a test function's formula on rows."""
+
+from libc.stdint cimport int64_t
+
+from ..lanes cimport MAX_WIDTH, WIDTH, load, load_column_pair, store, vec
+from ..rng cimport splitmix
+from .classic cimport look_in_classic
+from .elementary cimport look_in_elementary
+from .formula cimport Formula, Lookup
+
+
+cdef const void* find_formula(const char* name) noexcept nogil:
+    cdef Lookup lookup
+    lookup.name, lookup.found = name, NULL
+    look_in_classic(&lookup)
+    look_in_elementary(&lookup)
+    return <const void*>lookup.found
+
+
+cdef inline vec evaluate_block(const Builtin* function, double** block) noexcept nogil:
+    cdef vec* x = <vec*>function.columns
+    cdef const double* offset = function.offset
+    cdef size_t dim = function.dim, j
+    cdef double* rows[MAX_WIDTH]  # a local copy stays in registers
+    cdef double[MAX_WIDTH] column
+    for j in range(WIDTH):
+        rows[j] = block[j]
+    for j in range(dim // 2):
+        load_column_pair(x + 2 * j, rows, 2 * j)
+    if dim % 2:
+        for j in range(WIDTH):
+            column[j] = rows[j][dim - 1]
+        x[dim - 1] = load(column)
+    if offset:
+        for j in range(dim):
+            x[j] = x[j] - offset[j]
+    return (<Formula>function.formula)(x, dim)
+
+
+cdef int evaluate_builtin(void* data, double** rows, size_t count, double* values) noexcept nogil:
+    cdef Builtin* function = <Builtin*>data
+    cdef size_t done = 0, k
+    cdef double* last_rows[MAX_WIDTH]
+    cdef double[MAX_WIDTH] last_values
+    while done + WIDTH <= count:
+        store(values + done, evaluate_block(function, rows + done))
+        done += WIDTH
+    if done < count:
+        for k in range(WIDTH):
+            last_rows[k] = rows[min(done + k, count - 1)]
+        store(last_values, evaluate_block(function, last_rows))
+        for k in range(count - done):
+            values[done + k] = last_values[k]
+    if function.noisy:
+        for k in range(count):
+            values[k] += 1.1102230246251565e-16 * <int64_t>(
+                splitmix(~function.noise_seed, function.noise_drawn + k) >> 11
+            )
+        function.noise_drawn += count
+    return 0

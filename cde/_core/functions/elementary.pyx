@@ -1,0 +1,38 @@
+"""The core's elementary functions, as formulas of one variable, so that tests can reach them."""
+
+from ..lanes cimport vec
+from ..mathx cimport cos, cos_pi, exp, floor, log, sin
+from .formula cimport Lookup, entry
+
+
+cdef vec exp_of(const vec* x, size_t dim) noexcept nogil:
+    return exp(x[0])
+
+
+cdef vec log_of(const vec* x, size_t dim) noexcept nogil:
+    return log(x[0])
+
+
+cdef vec sin_of(const vec* x, size_t dim) noexcept nogil:
+    return sin(x[0])
+
+
+cdef vec cos_of(const vec* x, size_t dim) noexcept nogil:
+    return cos(x[0])
+
+
+cdef vec cos_pi_of(const vec* x, size_t dim) noexcept nogil:
+    return cos_pi(x[0])
+
+
+cdef vec floor_of(const vec* x, size_t dim) noexcept nogil:
+    return floor(x[0])
+
+
+cdef void look_in_elementary(Lookup* lookup) noexcept nogil:
+    entry(lookup, "exp", exp_of)
+    entry(lookup, "log", log_of)
+    entry(lookup, "sin", sin_of)
+    entry(lookup, "cos", cos_of)
+    entry(lookup, "cos_pi", cos_pi_of)
+    entry(lookup, "floor", floor_of)

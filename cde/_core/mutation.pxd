@@ -1,0 +1,14 @@
+from .state cimport Plan, State
+
+
+# Fills plan.picks[:picks] with members that differ from each other and from their target.
+cdef extern void pick_members(State* state, Plan* plan, size_t count, size_t picks) noexcept nogil
+
+cdef extern size_t picks_needed(int strategy) noexcept nogil
+
+# Draws the donors of a classic strategy. It uses plan.F for both differences.
+cdef extern void draw_donors(State* state, Plan* plan, size_t count, int strategy) noexcept nogil
+
+# Builds the trials of plan[first:first + count], each a cross of its member and its mutant.
+# Lists the members whose mutants left the box in state.retries.targets, and returns their number.
+cdef extern size_t build_trials(State* state, Plan* plan, size_t first, size_t count) noexcept nogil

@@ -1,0 +1,118 @@
+"""Differential mutation (Storn and Price 1997)."""
+
+from libc.stdint cimport int16_t, int32_t, uint32_t
+from libc.string cimport strlen
+
+from .lanes cimport (
+    WIDTH, all_lanes, choose, equal, is_within, load, load_flags, mask, splat, store, vec,
+)
+from .rng cimport fill_below
+from .settings cimport BEST_1, BEST_2, CURRENT_1, CURRENT_TO_BEST_1, RAND_1, RAND_2
+from .state cimport Plan, State
+
+
+cdef inline void step_over(uint32_t* picks, const uint32_t* taken, size_t count) noexcept nogil:
+    cdef size_t k
+    for k in range(count):
+        picks[k] += <int32_t>picks[k] >= <int32_t>taken[k]  # x86 has no unsigned vector compare
+
+
+cdef void pick_members(State* state, Plan* plan, size_t count, size_t picks) noexcept nogil:
+    # Pick p is a rank among the members not yet taken. Decoding the ranks backwards, as for a
+    # Lehmer code, needs neither rejection nor sorting.
+    cdef size_t p, earlier
+    for p in range(picks):
+        fill_below(&state.rng, plan.picks[p], count, state.size - 1 - p)
+    for p in reversed(range(picks)):
+        for earlier in reversed(range(p)):
+            step_over(plan.picks[p], plan.picks[earlier], count)
+        step_over(plan.picks[p], plan.targets, count)
+
+
+cdef const char* donor_roles(int strategy) noexcept nogil:
+    # In the order of Plan.donors: x is the target, b the best member, and a digit a random pick.
+    if strategy == RAND_1:
+        return "012"
+    if strategy == BEST_1:
+        return "b01"
+    if strategy == RAND_2:
+        return "01234"
+    if strategy == BEST_2:
+        return "b0123"
+    if strategy == CURRENT_1:
+        return "x01"
+    if strategy == CURRENT_TO_BEST_1:
+        return "xbx01"
+    return "0b012"
+
+
+cdef size_t picks_needed(int strategy) noexcept nogil:
+    cdef const char* roles = donor_roles(strategy)
+    return roles[strlen(roles) - 1] - c"0" + 1
+
+
+cdef void draw_donors(State* state, Plan* plan, size_t count, int strategy) noexcept nogil:
+    cdef const char* roles = donor_roles(strategy)
+    cdef size_t donors = strlen(roles), p
+    pick_members(state, plan, count, picks_needed(strategy))
+    plan.differences = donors // 2
+    plan.G = plan.F
+    for p in range(donors):
+        if roles[p] == c"x":
+            plan.donors[p] = plan.targets
+        elif roles[p] == c"b":
+            plan.donors[p] = plan.leaders
+            plan.follows_leader = True
+        else:
+            plan.donors[p] = plan.picks[roles[p] - c"0"]
+
+
+cdef inline size_t build(
+    State* state, Plan plan, size_t first, size_t count, bint two_differences
+) noexcept nogil:
+    cdef double** rows = state.members.rows
+    cdef double** trials = state.trials.rows
+    cdef const double* low = state.low
+    cdef const double* high = state.high
+    cdef const int16_t* all_crossed = state.crossed
+    cdef uint32_t* strays = state.retries.targets
+    cdef size_t dim = state.dim, stray_count = 0, k, j, i
+    cdef const double* parent
+    cdef const double* donor[5]
+    cdef const int16_t* crossed
+    cdef double* trial
+    cdef vec F, G = splat(0.0), mutant
+    cdef mask inside
+    donor[3] = donor[4] = NULL
+
+    for k in range(first, first + count):
+        i = plan.targets[k]
+        parent, trial, crossed = rows[i], trials[i], all_crossed + i * dim
+        for j in range(5 if two_differences else 3):
+            donor[j] = rows[plan.donors[j][k]]
+        F = splat(plan.F[k])
+        if two_differences:
+            G = splat(plan.G[k])
+        inside = equal(splat(0.0), splat(0.0))
+        j = 0
+        while j < dim:
+            mutant = load(donor[0] + j) + F * (load(donor[1] + j) - load(donor[2] + j))
+            if two_differences:
+                mutant = mutant + G * (load(donor[3] + j) - load(donor[4] + j))
+            inside = inside & is_within(mutant, load(low + j), load(high + j))
+            store(trial + j, choose(load_flags(crossed + j), mutant, load(parent + j)))
+            j += WIDTH
+        strays[stray_count] = i  # always written, so that there is no branch to mispredict
+        stray_count += not all_lanes(inside)
+    return stray_count
+
+
+cdef size_t build_trials(State* state, Plan* plan, size_t first, size_t count) noexcept nogil:
+    cdef size_t k
+    if plan.follows_leader:
+        for k in range(first, first + count):
+            plan.leaders[k] = state.leader
+    # Constant arguments give each case a loop of its own.
+    if plan.differences == 2:
+        return build(state, plan[0], first, count, True)
+    return build(state, plan[0], first, count, False)

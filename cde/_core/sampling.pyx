@@ -1,0 +1,64 @@
+"""The first population."""
+
+from .problem cimport Problem
+from .rng cimport below, uniform
+from .settings cimport LATIN
+from .space cimport encode_point
+from .state cimport State
+
+
+cdef void sample(State* state, double** rows, size_t count) noexcept nogil:
+    # Row by row, so that one seed gives every method and population size the same first points.
+    cdef size_t i, j, other
+    for i in range(count):
+        for j in range(state.dim):
+            rows[i][j] = uniform(&state.rng)
+    if state.settings.init == LATIN:
+        for j in range(state.dim):
+            for i in range(count):
+                rows[i][j] = (i + rows[i][j]) / count
+                other = below(&state.rng, i + 1)
+                rows[i][j], rows[other][j] = rows[other][j], rows[i][j]
+    for i in range(count):
+        for j in range(state.dim):
+            rows[i][j] = min(state.low[j] + rows[i][j] * (state.high[j] - state.low[j]),
+                             state.high[j])
+
+
+cdef bint is_x0(const Problem* problem, const double* point) noexcept nogil:
+    cdef size_t j
+    if problem.x0 == NULL:
+        return False
+    for j in range(problem.dim):
+        if point[j] != problem.x0[j]:
+            return False
+    return True
+
+
+cdef size_t place_init(
+    State* state, const Problem* problem, size_t filled, size_t limit
+) noexcept nogil:
+    cdef const double* point
+    cdef size_t i
+    for i in range(problem.init_count):
+        point = problem.init + i * problem.dim
+        if filled < limit and not is_x0(problem, point):
+            encode_point(state, point, state.members.rows[filled])
+            if problem.init_values:
+                state.members.values[filled] = state.sign * problem.init_values[i]
+            filled += 1
+    return filled
+
+
+cdef size_t fill_population(State* state, const Problem* problem, size_t count) noexcept nogil:
+    cdef size_t known = 0
+    if problem.init_values:
+        known = place_init(state, problem, 0, state.size - (problem.x0 != NULL))
+    cdef size_t filled = known
+    if problem.x0:
+        encode_point(state, problem.x0, state.members.rows[filled])
+        filled += 1
+    if not problem.init_values:
+        filled = place_init(state, problem, filled, state.size)
+    sample(state, state.members.rows + filled, count - filled)
+    return known

@@ -1,0 +1,36 @@
+# The one order on points: by violation, then by value, with NaN last.
+
+from .lanes cimport at_most, equal, is_nan, lane_bits, less, mask, splat, vec
+from .state cimport Points, Score, State
+
+
+# Swaps each of trials[first:first + count] with its member if it is no worse.
+cdef extern void select_survivors(State* state, size_t first, size_t count) noexcept nogil
+
+# The first best of `count` points if it beats `record`, which it then replaces; else -1.
+cdef extern Py_ssize_t find_better(
+    const Points* points, size_t count, Score* record
+) noexcept nogil
+
+# Makes the best of members[first:first + count] the leader, if it beats the present one.
+cdef extern void update_leader(State* state, size_t first, size_t count) noexcept nogil
+
+
+cdef inline mask no_worse(
+    vec value, vec violation, vec rival_value, vec rival_violation
+) noexcept nogil:
+    return less(violation, rival_violation) | (
+        equal(violation, rival_violation) & (at_most(value, rival_value) | is_nan(rival_value))
+    )
+
+
+cdef inline Score score_of(const Points* points, size_t i) noexcept nogil:
+    cdef Score score
+    score.value, score.violation = points.values[i], points.violations[i]
+    return score
+
+
+cdef inline bint beats(Score score, Score rival) noexcept nogil:
+    return not lane_bits(no_worse(
+        splat(rival.value), splat(rival.violation), splat(score.value), splat(score.violation)
+    ))

@@ -1,0 +1,51 @@
+"""Selection, a vector of members at a time."""
+
+from .lanes cimport (
+    WIDTH, choose, lane_bits, lanes_below, load, mask, splat, store, swap_rows_where, vec,
+    vectors_for,
+)
+from .state cimport Points, Score, State, points_from
+
+
+cdef inline void swap_where(mask wins, double* a, double* b) noexcept nogil:
+    cdef vec first = load(a), second = load(b)
+    store(a, choose(wins, second, first))
+    store(b, choose(wins, first, second))
+
+
+cdef void select_survivors(State* state, size_t first, size_t count) noexcept nogil:
+    cdef Points members = state.members, trials = state.trials
+    cdef size_t i = first - first % WIDTH, end = first + count
+    cdef mask wins
+    while i < end:
+        wins = no_worse(load(trials.values + i), load(trials.violations + i),
+                        load(members.values + i), load(members.violations + i))
+        if i < first or i + WIDTH > end:
+            wins = wins & lanes_below(<double>end - i) & ~lanes_below(<double>first - i)
+        swap_where(wins, members.values + i, trials.values + i)
+        swap_where(wins, members.violations + i, trials.violations + i)
+        swap_rows_where(wins, members.rows + i, trials.rows + i)
+        i += WIDTH
+
+
+cdef Py_ssize_t find_better(const Points* points, size_t count, Score* record) noexcept nogil:
+    cdef Score best = record[0]
+    cdef Py_ssize_t found = -1
+    cdef size_t block, start, i
+    for block in range(vectors_for(count)):
+        start = block * WIDTH
+        if lane_bits(~no_worse(splat(best.value), splat(best.violation),
+                               load(points.values + start), load(points.violations + start))):
+            for i in range(start, min(start + WIDTH, count)):
+                if beats(score_of(points, i), best):
+                    best, found = score_of(points, i), i
+    record[0] = best
+    return found
+
+
+cdef void update_leader(State* state, size_t first, size_t count) noexcept nogil:
+    cdef Score record = score_of(&state.members, state.leader)
+    cdef Points candidates = points_from(&state.members, first)
+    cdef Py_ssize_t found = find_better(&candidates, count, &record)
+    if found >= 0:
+        state.leader = first + found

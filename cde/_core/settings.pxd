@@ -1,0 +1,99 @@
+# Everything that a caller chooses, set by name. Each enum follows the order of its choices in
+# settings.pyx. A number that is NaN is unset.
+
+from libc.stdint cimport uint64_t
+
+from .errors cimport Error, ErrorCode
+
+
+cdef enum:
+    MAX_DIM = 1_000_000
+    MAX_POPULATION = 10_000_000
+    MAX_COORDINATES = 100_000_000  # members times variables
+
+
+cdef enum Method:
+    CLASSIC_DE
+    WMWC_DE
+
+
+cdef enum Strategy:
+    RAND_1
+    BEST_1
+    RAND_2
+    BEST_2
+    CURRENT_1
+    CURRENT_TO_BEST_1
+    RAND_TO_BEST_1
+
+
+cdef enum Crossover:
+    BINOMIAL
+    EXPONENTIAL
+
+
+cdef enum Repair:
+    MIDPOINT
+    CLIP
+    REFLECT
+    WRAP
+    REDRAW
+    REGENERATE
+
+
+cdef enum Updating:
+    DEFERRED
+    IMMEDIATE
+
+
+cdef enum Dither:
+    EACH_GENERATION
+    EACH_MEMBER
+
+
+cdef enum Sampling:
+    UNIFORM
+    LATIN
+
+
+cdef struct Settings:
+    int method
+    double population_size
+    int repair
+    int strategy
+    int crossover
+    int updating
+    int dither
+    double F
+    double F_high  # when set, F is drawn from [F, F_high]
+    double CR
+
+    double max_dilation
+    double shape
+    double wavelet_rate
+    int wavelet_mutation
+    int wavelet_crossover
+    int dilate_phase
+
+    uint64_t seed
+    int maximize
+    int init
+    double max_evals
+    double max_generations
+    double max_time
+    double target
+    double patience
+    double ftol
+    double xtol
+
+
+cdef extern void default_settings(Settings* settings) noexcept nogil
+cdef extern ErrorCode set_number(
+    Settings* settings, const char* name, double value, Error* error
+) noexcept nogil
+cdef extern ErrorCode set_choice(
+    Settings* settings, const char* name, const char* value, Error* error
+) noexcept nogil
+
+# The values that a setting takes, joined by ", "; NULL if it takes a number or does not exist.
+cdef extern const char* choices_for(const char* name) noexcept nogil

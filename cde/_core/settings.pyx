@@ -1,0 +1,151 @@
+"""The name, range and meaning of every setting."""
+
+from libc.float cimport DBL_MAX
+from libc.math cimport NAN
+from libc.stdint cimport int64_t
+from libc.string cimport memset, strcmp, strcspn, strlen, strncmp
+
+from .errors cimport BAD_VALUE, OK, Error, ErrorCode, Numeral, fail, spell
+
+
+cdef struct Rule:
+    const char* name  # the setting that is being looked up
+    double* number  # exactly one of these three is set once the name is found
+    int* choice
+    int* switch
+    double low
+    double high
+    bint whole
+    const char* expected  # the choices, or the range in words
+
+
+cdef void real(
+    Rule* rule, const char* name, double* field, double low, double high, const char* expected
+) noexcept nogil:
+    if strcmp(name, rule.name) == 0:
+        rule.number, rule.low, rule.high, rule.expected = field, low, high, expected
+
+
+cdef void whole(
+    Rule* rule, const char* name, double* field, double low, double high, const char* expected
+) noexcept nogil:
+    if strcmp(name, rule.name) == 0:
+        real(rule, name, field, low, high, expected)
+        rule.whole = True
+
+
+cdef void chance(Rule* rule, const char* name, double* field) noexcept nogil:
+    real(rule, name, field, 0, 1, "a probability from 0 to 1")
+
+
+cdef void choice(Rule* rule, const char* name, int* field, const char* choices) noexcept nogil:
+    if strcmp(name, rule.name) == 0:
+        rule.choice, rule.expected = field, choices
+
+
+cdef void switch(Rule* rule, const char* name, int* field) noexcept nogil:
+    if strcmp(name, rule.name) == 0:
+        rule.switch, rule.expected = field, "true or false"
+        rule.low, rule.high, rule.whole = 0, 1, True
+
+
+cdef Rule find_rule(Settings* s, const char* name) noexcept nogil:
+    cdef Rule found
+    cdef Rule* rule = &found
+    cdef double tiny = 5e-324
+    memset(rule, 0, sizeof(Rule))
+    rule.name = name
+
+    choice(rule, "method", &s.method, "de, wmwcde")
+    whole(rule, "population_size", &s.population_size, 1, MAX_POPULATION,
+          "a whole number of members, from 1 to the limit of 10,000,000")
+    choice(rule, "repair", &s.repair, "midpoint, clip, reflect, wrap, redraw, regenerate")
+    choice(rule, "strategy", &s.strategy,
+           "rand/1, best/1, rand/2, best/2, current/1, current-to-best/1, rand-to-best/1")
+    choice(rule, "crossover", &s.crossover, "bin, exp")
+    choice(rule, "updating", &s.updating, "deferred, immediate")
+    choice(rule, "dither", &s.dither, "generation, member")
+    real(rule, "F", &s.F, 0, 2, "a number from 0 to 2")
+    real(rule, "F_high", &s.F_high, 0, 2, "a number from 0 to 2")
+    chance(rule, "CR", &s.CR)
+
+    real(rule, "max_dilation", &s.max_dilation, 1, DBL_MAX, "a finite number, 1 or more")
+    real(rule, "shape", &s.shape, tiny, DBL_MAX, "a finite number above 0")
+    chance(rule, "wavelet_rate", &s.wavelet_rate)
+    switch(rule, "wavelet_mutation", &s.wavelet_mutation)
+    switch(rule, "wavelet_crossover", &s.wavelet_crossover)
+    switch(rule, "dilate_phase", &s.dilate_phase)
+
+    switch(rule, "maximize", &s.maximize)
+    choice(rule, "init", &s.init, "uniform, latin")
+    whole(rule, "max_evals", &s.max_evals, 1, DBL_MAX, "a whole number, 1 or more")
+    whole(rule, "max_generations", &s.max_generations, 0, DBL_MAX, "a whole number, 0 or more")
+    whole(rule, "patience", &s.patience, 1, DBL_MAX, "a whole number of generations, 1 or more")
+    real(rule, "max_time", &s.max_time, tiny, DBL_MAX, "a finite number of seconds above 0")
+    real(rule, "target", &s.target, -DBL_MAX, DBL_MAX, "a finite number")
+    real(rule, "ftol", &s.ftol, 0, DBL_MAX, "a finite number above 0, or 0 to switch it off")
+    real(rule, "xtol", &s.xtol, 0, 1, "a number up to 1, or 0 to switch it off")
+    return found
+
+
+cdef void default_settings(Settings* s) noexcept nogil:
+    memset(s, 0, sizeof(Settings))
+    s.population_size = s.F_high = s.wavelet_rate = NAN
+    s.F, s.CR = 0.5, 0.9
+    s.max_dilation, s.shape = 1e4, 1.0
+    s.wavelet_mutation = s.wavelet_crossover = s.dilate_phase = True
+    s.max_evals = s.max_generations = s.max_time = s.target = s.patience = s.ftol = NAN
+    s.xtol = 1e-10
+
+
+cdef inline bint is_whole(double value) noexcept nogil:
+    return value > 9e15 or value == <double><int64_t>value
+
+
+cdef ErrorCode unknown(const char* name, Error* error) noexcept nogil:
+    return fail(error, BAD_VALUE, "There is no setting named '%.60s'.", name)
+
+
+cdef ErrorCode set_number(
+    Settings* settings, const char* name, double value, Error* error
+) noexcept nogil:
+    cdef Rule rule = find_rule(settings, name)
+    cdef Numeral shown
+    if rule.expected == NULL:
+        return unknown(name, error)
+    if rule.choice or not rule.low <= value <= rule.high or (rule.whole and not is_whole(value)):
+        return fail(error, BAD_VALUE, "%s is %s. Pass %s%s.", name, spell(value, &shown),
+                    <const char*>"one of: " if rule.choice else <const char*>"", rule.expected)
+    if rule.switch:
+        rule.switch[0] = <int>value
+    else:
+        rule.number[0] = value
+    return OK
+
+
+cdef ErrorCode set_choice(
+    Settings* settings, const char* name, const char* value, Error* error
+) noexcept nogil:
+    cdef Rule rule = find_rule(settings, name)
+    cdef const char* candidate = rule.expected
+    cdef size_t length
+    cdef int position = 0
+    if rule.expected == NULL:
+        return unknown(name, error)
+    while rule.choice:
+        length = strcspn(candidate, ",")
+        if length == strlen(value) and strncmp(candidate, value, length) == 0:
+            rule.choice[0] = position
+            return OK
+        if candidate[length] == 0:
+            break
+        candidate += length + 2
+        position += 1
+    return fail(error, BAD_VALUE, "%s is '%.60s'. Pass %s%s.", name, value,
+                <const char*>"one of: " if rule.choice else <const char*>"", rule.expected)
+
+
+cdef const char* choices_for(const char* name) noexcept nogil:
+    cdef Settings unused
+    cdef Rule rule = find_rule(&unused, name)
+    return rule.expected if rule.choice else NULL

@@ -1,0 +1,187 @@
+# A run: one block of memory, allocated at the start. State is its head.
+#
+# Rows hold only the free variables, padded with zeros to a whole number of vectors. They never
+# move: selection swaps pointers. Every array has slack after it, so a kernel may read or write a
+# whole vector or random block at its end.
+
+from libc.stdint cimport int16_t, int64_t, uint16_t, uint32_t
+
+from .rng cimport Rng
+from .settings cimport Settings
+
+
+cdef enum:
+    MAX_DONORS = 5
+    HISTORY_CAPACITY = 1024
+    SLACK_BYTES = 64
+
+
+cdef enum Status:
+    RUNNING
+    TARGET
+    CONVERGED
+    STALLED
+    MAX_EVALS
+    MAX_GENERATIONS
+    MAX_TIME
+    CALLBACK
+    INFEASIBLE
+    NO_FINITE_VALUE
+    INTERRUPTED
+
+
+cdef enum Phase:
+    STARTING  # evaluating the first population
+    EVOLVING
+    PROBING  # checking a population that seems to have converged
+
+
+cdef struct Points:
+    double** rows
+    double* values  # always minimised: negated when the caller maximises
+    double* violations
+
+
+cdef struct Score:
+    double value
+    double violation
+
+
+cdef struct Plan:
+    # Mutant k, for member targets[k], is d0 + F[k] (d1 - d2), plus G[k] (d3 - d4) if there are two
+    # differences, where dp is member donors[p][k].
+    uint32_t* targets
+    uint32_t* donors[MAX_DONORS]  # each points at targets, leaders or one of the picks
+    uint32_t* picks[MAX_DONORS]
+    uint32_t* leaders
+    double* F
+    double* G
+    int differences
+    bint follows_leader
+
+
+cdef struct Layout:
+    char* block  # NULL while the size is being measured
+    size_t used
+
+
+cdef struct Variant:
+    size_t min_population
+    size_t default_population
+    size_t spare_members  # further points for each member, stored after the population
+    bint samples_spares  # whether the first batch fills them too
+    bint escapes_collapse  # whether its steps stay large when the members coincide
+
+    # Takes the variant's own arrays, if any, and points state.own at them.
+    void (*lay_out)(State* state, Layout* layout) noexcept nogil
+    # Runs once, if set, when the first population has its values.
+    void (*start)(State* state) noexcept nogil
+    # Fills in the donors and scales of plan.targets[:count].
+    void (*draw)(State* state, Plan* plan, size_t count) noexcept nogil
+    # Offers the next batch, of 1 to `room` points, or none to pass on to accept.
+    void (*propose)(State* state, size_t room) noexcept nogil
+    # Takes in the first `count` points of the batch. Returns whether the generation is complete.
+    bint (*accept)(State* state, size_t count) noexcept nogil
+
+
+cdef struct Space:
+    size_t dim  # the caller's variables, fixed ones included
+    uint32_t* free  # the caller's index of each free variable
+    double* template  # a point in the caller's terms, with the fixed variables in place
+    double** rows  # the batch in the caller's terms; NULL if no variable is fixed
+
+
+cdef struct History:
+    int64_t* evaluations
+    double* best
+    size_t count
+    int64_t spacing  # generations between entries; doubles whenever the arrays fill
+
+
+cdef struct Convergence:
+    double first_span  # of the population's finite values, when they first differed
+    int64_t level_generations  # for how long they have been equal to within rounding
+    int64_t resume_at  # no test before this generation
+    double* steps  # of the probe, for each free variable
+    double to_beat
+    size_t next_probe
+    bint refuted  # a probe found a better point next to a collapsed population
+
+
+cdef struct State:
+    void* allocation
+    Settings settings
+    Variant variant
+    void* own
+    Rng rng
+    Space space
+
+    size_t dim  # free variables
+    size_t stride
+    double* low
+    double* high
+
+    size_t size
+    Points members
+    size_t leader  # the best member; kept current only for variants that ask
+    Points trials  # trial i belongs to member i; after selection, it holds the loser
+    Plan plan
+    Plan retries  # the mutants that left the box
+    int16_t* crossed  # flag i * dim + j: trial i takes coordinate j from its mutant
+    uint16_t* crossover_draws
+    uint32_t* forced
+    double* scratch  # a row or a column
+
+    Phase phase
+    size_t cursor  # the variant's place in the generation; 0 at its start
+    Points batch
+    size_t batch_size
+    size_t told
+
+    Status status
+    double sign
+    double* best_row
+    Score best
+    int64_t max_evals
+    int64_t evaluations
+    int64_t generations
+    int64_t improved_at  # the generations complete once the last improvement's has ended
+    int64_t evals_to_target  # -1 until it is met
+    int64_t nan_count
+    int64_t out_of_bounds
+    double deadline
+    History history
+    Convergence convergence
+
+
+cdef inline void* take(Layout* layout, size_t count, size_t item_bytes) noexcept nogil:
+    cdef size_t start = layout.used
+    layout.used += (count * item_bytes + 2 * SLACK_BYTES - 1) // SLACK_BYTES * SLACK_BYTES
+    return layout.block + start if layout.block else NULL
+
+
+cdef inline double* take_doubles(Layout* layout, size_t count) noexcept nogil:
+    return <double*>take(layout, count, sizeof(double))
+
+
+cdef inline uint32_t* take_indices(Layout* layout, size_t count) noexcept nogil:
+    return <uint32_t*>take(layout, count, sizeof(uint32_t))
+
+
+cdef inline Points points_from(const Points* points, size_t first) noexcept nogil:
+    cdef Points rest
+    rest.rows = points.rows + first
+    rest.values = points.values + first
+    rest.violations = points.violations + first
+    return rest
+
+
+cdef inline void offer(State* state, Points points, size_t count) noexcept nogil:
+    state.batch = points
+    state.batch_size = count
+
+
+cdef inline void set_all(double* column, size_t count, double value) noexcept nogil:
+    cdef size_t k
+    for k in range(count):
+        column[k] = value
