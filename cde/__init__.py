@@ -1,0 +1,35 @@
+"""Differential evolution with a compiled, vectorised core."""
+
+try:
+    from ._binding import simd
+except ModuleNotFoundError as error:
+    if error.name != f"{__name__}._binding":
+        raise
+    raise ImportError(
+        f"The compiled core of cde is not built in {__path__[0]}. To work in a checkout, run "
+        "`python -m pip install -e .` at its top. To use a copy that is already installed, start "
+        "Python in another directory."
+    ) from None
+
+from . import functions
+from ._minimize import minimize
+from ._result import History, Result, Status
+from ._run import Run
+from .functions import Problem
+from .methods import DE, WMWCDE, Method
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DE",
+    "WMWCDE",
+    "History",
+    "Method",
+    "Problem",
+    "Result",
+    "Run",
+    "Status",
+    "functions",
+    "minimize",
+    "simd",
+]

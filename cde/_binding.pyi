@@ -1,0 +1,90 @@
+from collections.abc import Callable
+from typing import Any, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Array = NDArray[np.float64]
+
+MAX_DIM: int
+MAX_POPULATION: int
+MAX_COORDINATES: int
+
+def simd() -> str: ...
+def choices_for(name: str) -> list[str]: ...
+def random_blocks(seed: int, count: int) -> NDArray[np.uint64]: ...
+
+class Settings:
+    def copy(self) -> Settings: ...
+    def set_number(self, name: str, value: float) -> None: ...
+    def set_choice(self, name: str, value: str) -> None: ...
+    def check_method(self) -> None: ...
+
+class CompiledObjective:
+    @property
+    def dim(self) -> int: ...
+    def evaluate(self, points: _Array) -> _Array: ...
+
+class BuiltinObjective(CompiledObjective):
+    def __init__(
+        self,
+        formula: str,
+        dim: int,
+        offset: _Array | None = None,
+        noise_seed: int | None = None,
+        noise_drawn: int = 0,
+    ) -> None: ...
+
+class _Snapshot(TypedDict):
+    x: _Array
+    population: _Array
+    population_values: _Array
+    history_nfev: NDArray[np.int64]
+    history_best: _Array
+    out_of_bounds: int
+    evals_to_target: int | None
+    nan_count: int
+    free_variables: int
+    values_differed: bool
+    refuted: bool
+
+class Engine:
+    def __init__(
+        self,
+        settings: Settings,
+        seed: int,
+        box: _Array,
+        x0: _Array | None,
+        init: _Array | None,
+        init_values: _Array | None,
+    ) -> None: ...
+    @property
+    def status(self) -> int: ...
+    @property
+    def generations(self) -> int: ...
+    @property
+    def evaluations(self) -> int: ...
+    @property
+    def max_evals(self) -> int: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def best_value(self) -> float: ...
+    @property
+    def pending(self) -> int: ...
+    def ask(self, limit: int) -> _Array: ...
+    def tell(self, values: _Array) -> None: ...
+    def stop(self, status: int) -> None: ...
+    def drive_compiled(
+        self, fun: CompiledObjective, pause_after: float, stepwise: bool
+    ) -> None: ...
+    def drive_python(
+        self,
+        fun: Callable[..., object],
+        args: tuple[object, ...],
+        as_value: Callable[[object], float],
+        pause_after: float,
+        stepwise: bool,
+    ) -> None: ...
+    def snapshot(self) -> _Snapshot: ...
+    def draws(self) -> dict[str, NDArray[Any]]: ...

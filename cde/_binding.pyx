@@ -1,0 +1,313 @@
+"""The only place where Python meets the core. Arrays arrive as C-contiguous float64."""
+
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.float cimport PyFloat_AsDouble, PyFloat_Check
+from cpython.object cimport PyObject
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from ._core cimport settings as rules
+from ._core.clock cimport seconds
+from ._core.dispatch cimport choose_path
+from ._core.drive cimport Objective
+from ._core.errors cimport NO_MEMORY, OK, Error, ErrorCode
+from ._core.functions.builtin cimport Builtin
+from ._core.lanes cimport MAX_WIDTH
+from ._core.path cimport Path
+from ._core.problem cimport Problem
+from ._core.rng cimport RNG_LANES, Rng
+from ._core.space cimport decode_row
+from ._core.state cimport MAX_TIME, RUNNING, State, Status
+
+import numpy as np
+
+
+cdef extern from "Python.h":
+    object PyObject_CallFunctionObjArgs(object callable, ...)
+
+
+cdef enum:
+    CHUNK = 256
+
+MAX_DIM = rules.MAX_DIM
+MAX_POPULATION = rules.MAX_POPULATION
+MAX_COORDINATES = rules.MAX_COORDINATES
+
+cdef object empty = np.empty
+cdef Path path
+cdef Error path_error
+if choose_path(&path, &path_error) != OK:
+    raise ImportError(path_error.message.decode(errors="replace"))
+
+
+def simd():
+    """The instruction set in use: "baseline", "avx2" or "avx512"."""
+    return path.name.decode()
+
+
+cdef int check(ErrorCode code, Error* error) except -1:
+    if code == OK:
+        return 0
+    raise (MemoryError if code == NO_MEMORY else ValueError)(error.message.decode(errors="replace"))
+
+
+cdef double* data_of(array) except? NULL:
+    # For arrays made here. It is several times cheaper than a memoryview.
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
+    cdef double* data = <double*>view.buf
+    PyBuffer_Release(&view)
+    return data
+
+
+def choices_for(str name):
+    cdef const char* choices = rules.choices_for(name.encode())
+    return choices.decode().split(", ") if choices else []
+
+
+cdef class Settings:
+    cdef rules.Settings values
+
+    def __cinit__(self):
+        rules.default_settings(&self.values)
+
+    def copy(self):
+        cdef Settings twin = Settings.__new__(Settings)
+        twin.values = self.values
+        return twin
+
+    def set_number(self, str name, double value):
+        cdef Error error
+        check(rules.set_number(&self.values, name.encode(), value, &error), &error)
+
+    def set_choice(self, str name, str value):
+        cdef Error error
+        check(rules.set_choice(&self.values, name.encode(), value.encode(), &error), &error)
+
+    def check_method(self):
+        cdef Error error
+        check(path.check_method(&self.values, &error), &error)
+
+
+cdef class CompiledObjective:
+    """An objective that runs without the GIL."""
+
+    cdef Objective objective
+    cdef readonly size_t dim
+
+    def evaluate(self, const double[:, ::1] points not None):
+        cdef size_t total = points.shape[0], done = 0, count, k
+        cdef double* rows[CHUNK]
+        if <size_t>points.shape[1] != self.dim:
+            raise ValueError(f"Expected {self.dim} columns, not {points.shape[1]}.")
+        values = empty(total)
+        cdef double* out = data_of(values)
+        with nogil:
+            while done < total:
+                count = min(total - done, <size_t>CHUNK)
+                for k in range(count):
+                    rows[k] = <double*>&points[done + k, 0]
+                self.objective.evaluate(self.objective.data, rows, count, out + done)
+                done += count
+        return values
+
+
+cdef class BuiltinObjective(CompiledObjective):
+    """A test function at one dimension. It has working space, so each thread needs its own."""
+
+    cdef Builtin function
+    cdef object columns
+    cdef const double[::1] offset
+
+    def __cinit__(self, str formula, size_t dim, offset=None, noise_seed=None, noise_drawn=0):
+        self.function.formula = path.find_formula(formula.encode())
+        if self.function.formula == NULL or dim == 0:
+            raise ValueError(f"There is no formula {formula!r} in {dim} variables.")
+        self.dim = self.function.dim = dim
+        self.columns = empty((dim + 1) * MAX_WIDTH)
+        self.function.columns = <double*>((<size_t>data_of(self.columns) + 63) // 64 * 64)
+        if offset is not None:
+            self.offset = np.ascontiguousarray(np.broadcast_to(offset, dim))
+            self.function.offset = &self.offset[0]
+        if noise_seed is not None:
+            self.function.noisy = True
+            self.function.noise_seed, self.function.noise_drawn = noise_seed, noise_drawn
+        self.objective.evaluate = path.evaluate_builtin
+        self.objective.data = &self.function
+        self.objective.pace = 1
+
+
+cdef class Engine:
+    cdef State* state
+
+    def __cinit__(
+        self,
+        Settings settings not None,
+        uint64_t seed,
+        const double[:, ::1] box not None,
+        const double[::1] x0,
+        const double[:, ::1] init,
+        const double[::1] init_values,
+    ):
+        cdef rules.Settings chosen = settings.values
+        cdef Problem problem
+        cdef Error error
+        cdef ErrorCode code
+        memset(&problem, 0, sizeof(Problem))
+        chosen.seed = seed
+        problem.dim, problem.low, problem.high = box.shape[1], &box[0, 0], &box[1, 0]
+        if x0 is not None:
+            problem.x0 = &x0[0]
+        if init is not None:
+            problem.init, problem.init_count = &init[0, 0], init.shape[0]
+        if init_values is not None:
+            problem.init_values = &init_values[0]
+        with nogil:
+            code = path.start_run(&chosen, &problem, &self.state, &error)
+        check(code, &error)
+
+    def __dealloc__(self):
+        path.free_state(self.state)
+
+    @property
+    def status(self):
+        return <int>self.state.status
+
+    @property
+    def generations(self):
+        return self.state.generations
+
+    @property
+    def evaluations(self):
+        return self.state.evaluations
+
+    @property
+    def max_evals(self):
+        return self.state.max_evals
+
+    @property
+    def size(self):
+        return self.state.size
+
+    @property
+    def best_value(self):
+        return self.state.sign * self.state.best.value
+
+    @property
+    def pending(self):
+        cdef double** rows
+        return path.ask(self.state, &rows)
+
+    cpdef ask(self, size_t limit):
+        cdef double** rows
+        cdef size_t count = min(path.ask(self.state, &rows), limit), dim = self.state.space.dim, k
+        points = empty((count, dim))
+        cdef double* out = data_of(points)
+        for k in range(count):
+            memcpy(out + k * dim, rows[k], dim * sizeof(double))
+        return points
+
+    def tell(self, const double[::1] values not None):
+        if values.shape[0] > self.pending:
+            raise ValueError(f"Got {values.shape[0]} values for {self.pending} points.")
+        path.tell(self.state, &values[0], NULL, values.shape[0])
+        if seconds() >= self.state.deadline:
+            path.stop_run(self.state, MAX_TIME)
+
+    def stop(self, int status):
+        path.stop_run(self.state, <Status>status)
+
+    def drive_compiled(self, CompiledObjective fun not None, double pause_after, bint stepwise):
+        with nogil:
+            path.drive(self.state, &fun.objective, pause_after, stepwise)
+
+    def drive_python(self, fun, tuple args, as_value, double pause_after, bint stepwise):
+        """Like drive_compiled, with one call of `fun` for each point."""
+        cdef State* state = self.state
+        cdef int64_t generations = state.generations
+        cdef double pause_at = seconds() + pause_after
+        cdef bint timed = min(pause_at, state.deadline) < INFINITY
+        cdef double[CHUNK] values
+        cdef size_t count
+        while state.status == RUNNING and not (stepwise and state.generations != generations):
+            count = 0
+            try:
+                for x in self.ask(CHUNK):
+                    if args:
+                        returned = fun(x, *args)
+                    else:
+                        returned = PyObject_CallFunctionObjArgs(fun, <PyObject*>x, NULL)
+                    if not PyFloat_Check(returned):
+                        returned = as_value(returned)
+                    values[count] = PyFloat_AsDouble(returned)
+                    count += 1
+                    if timed and seconds() >= min(pause_at, state.deadline):
+                        break
+            finally:
+                path.tell(state, values, NULL, count)
+            PyErr_CheckSignals()
+            if timed and seconds() >= state.deadline:
+                path.stop_run(state, MAX_TIME)
+            if timed and seconds() >= pause_at:
+                break
+
+    def snapshot(self):
+        """Copies of what a Result reports, in the caller's variables and sign."""
+        cdef State* state = self.state
+        cdef size_t dim = state.space.dim, entries = state.history.count, k
+        cdef bint ends_in_history = (
+            entries and state.history.evaluations[entries - 1] == state.evaluations
+        )
+        x, population, values = empty(dim), empty((state.size, dim)), empty(state.size)
+        decode_row(state, state.best_row, data_of(x))
+        cdef double* rows = data_of(population)
+        cdef double* out = data_of(values)
+        for k in range(state.size):
+            decode_row(state, state.members.rows[k], rows + k * dim)
+            out[k] = state.sign * state.members.values[k]
+
+        best = empty(entries + (state.evaluations > 0 and not ends_in_history))
+        nfev = empty(len(best), np.int64)
+        out = data_of(best)
+        cdef int64_t* counts = <int64_t*>data_of(nfev)
+        for k in range(<size_t>len(best)):
+            counts[k] = state.history.evaluations[k] if k < entries else state.evaluations
+            out[k] = state.sign * (state.history.best[k] if k < entries else state.best.value)
+        return {
+            "x": x,
+            "population": population,
+            "population_values": values,
+            "history_nfev": nfev,
+            "history_best": best,
+            "out_of_bounds": state.out_of_bounds,
+            "evals_to_target": state.evals_to_target if state.evals_to_target >= 0 else None,
+            "nan_count": state.nan_count,
+            "free_variables": state.dim,
+            "values_differed": state.convergence.first_span > 0,
+            "refuted": state.convergence.refuted,
+        }
+
+    def draws(self):
+        """For tests: the donors, scales and crossover flags behind the trials now on offer."""
+        cdef State* state = self.state
+        cdef size_t k, j, p
+        return {
+            "donors": np.array([[state.plan.donors[p][k]
+                                 for p in range(2 * <size_t>state.plan.differences + 1)]
+                                for k in range(state.size)]),
+            "F": np.array([state.plan.F[k] for k in range(state.size)]),
+            "G": np.array([state.plan.G[k] for k in range(state.size)]),
+            "crossed": np.array([[state.crossed[k * state.dim + j] != 0 for j in range(state.dim)]
+                                 for k in range(state.size)]),
+        }
+
+
+def random_blocks(uint64_t seed, size_t count):
+    """For tests: the generator's first outputs, one column for each lane."""
+    cdef Rng rng
+    blocks = empty((count, RNG_LANES), np.uint64)
+    path.seed_rng(&rng, seed)
+    path.fill_bytes(&rng, data_of(blocks), blocks.nbytes)
+    return blocks

@@ -1,0 +1,93 @@
+"""Reads bounds in the forms that people type. The core checks their values."""
+
+from collections.abc import Iterable, Mapping, Set
+from itertools import islice
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from ._binding import MAX_DIM
+from ._checks import Array, shown, to_array, to_float
+
+_FORM = "Pass one (low, high) pair for each variable, such as [(-5, 5), (0, 1)]."
+_TOO_MANY = f"bounds has more rows than the limit of {MAX_DIM:,} variables. Pass fewer."
+_UNORDERED_OR_TEXT = (str, bytes, bytearray, Mapping, Set)
+
+
+class HasLimits(Protocol):
+    @property
+    def lb(self) -> Any: ...
+    @property
+    def ub(self) -> Any: ...
+
+
+Bounds: TypeAlias = Iterable[Iterable[Any]] | HasLimits
+
+
+def read_bounds(bounds: Any) -> Array:
+    """A (2, D) array: the lows, then the highs."""
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        bounds = _paired(bounds.lb, bounds.ub)
+    elif hasattr(bounds, "__array__"):
+        bounds = np.asanyarray(bounds)
+        if bounds.ndim != 2 or bounds.shape[1] != 2:
+            raise ValueError(f"bounds has shape {bounds.shape}, not (D, 2). {_FORM}")
+    if isinstance(bounds, _UNORDERED_OR_TEXT) or not isinstance(bounds, Iterable):
+        raise TypeError(f"bounds is {shown(bounds)}. {_FORM}")
+
+    rows = list(islice(bounds, MAX_DIM + 1))
+    if not rows:
+        raise ValueError(f"bounds is empty. {_FORM}")
+    if len(rows) > MAX_DIM:
+        raise ValueError(_TOO_MANY)
+    return np.array([_pair(index, row) for index, row in enumerate(rows)]).T.copy()
+
+
+def _paired(lower: Any, upper: Any) -> Iterable[Any]:
+    try:
+        lows, highs = np.broadcast_arrays(np.atleast_1d(lower), np.atleast_1d(upper))
+    except ValueError:
+        lows = None
+    if lows is None or lows.ndim != 1:
+        raise ValueError(
+            f"bounds has lb = {shown(lower)} and ub = {shown(upper)}. "
+            "Pass two flat sequences of the same length."
+        )
+    return zip(lows, highs, strict=True)
+
+
+def _pair(index: int, row: Any) -> tuple[Any, Any]:
+    ends = row
+    if type(row) is not tuple:
+        is_sequence = np.iterable(row) and not isinstance(row, _UNORDERED_OR_TEXT)
+        ends = tuple(islice(row, 3)) if is_sequence else ()
+    if len(ends) != 2:
+        raise ValueError(f"bounds[{index}] is {shown(row)}, not a pair. {_FORM}")
+    low, high = ends
+    if type(low) is float and type(high) is float:
+        return low, high
+    low, high = to_float(low), to_float(high)
+    if low is None or high is None:
+        raise ValueError(
+            f"bounds[{index}] is {shown(ends)}. The search samples the whole range, so pass "
+            "finite real numbers."
+        )
+    return low, high
+
+
+def read_points(name: str, value: Any, dim: int, *, ndim: int, most_rows: int = 1) -> Array:
+    """One point (ndim 1) or rows of points (ndim 2) in a box of `dim` variables."""
+    expected = f"({dim},)" if ndim == 1 else f"(n, {dim}), with n from 1 to {most_rows:,}"
+    # A view or a range may stand for more numbers than memory holds, so look before converting.
+    shape = getattr(value, "shape", None) or (len(value) if isinstance(value, range) else 0,)
+    if np.prod(shape, dtype=float) <= most_rows * dim:
+        points = to_array(value)
+        if points is None:
+            raise ValueError(f"{name} is {shown(value)}. Pass real numbers, in shape {expected}.")
+        points = np.atleast_1d(points)
+        shape = points.shape
+        if len(shape) == ndim and shape[-1] == dim and 0 < points.size <= most_rows * dim:
+            return points
+    raise ValueError(
+        f"{name} has shape {shape}, and bounds has {dim} variables. Pass shape {expected}."
+    )

@@ -1,0 +1,101 @@
+"""Turns what users pass into plain numbers, flags, names and arrays. The core checks ranges."""
+
+import math
+import operator
+import reprlib
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+def shown(value: object) -> str:
+    """A short, one-line repr for messages."""
+    shortener = reprlib.Repr()
+    shortener.maxother = shortener.maxstring = 80
+    try:
+        return " ".join(shortener.repr(value).split())
+    except ValueError:  # an int with too many digits to print
+        return f"a huge {type(value).__name__}"
+
+
+def to_float(value: Any) -> float | None:
+    """The value of a real scalar of any type, or None if it is something else."""
+    if isinstance(value, np.ndarray | np.generic):
+        if value.ndim or value.dtype.kind not in "biufO":
+            return None
+        if value.dtype.kind == "O":
+            return to_float(value.item())
+        if value is np.ma.masked:
+            return math.nan
+    elif not hasattr(value, "__float__") or getattr(value, "ndim", 0) != 0:
+        return None
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+    except (TypeError, ValueError):
+        return None
+
+
+def as_number(name: str, value: object) -> float:
+    number = None if isinstance(value, bool | np.bool_) else to_float(value)
+    if number is None:
+        raise TypeError(f"{name} is {shown(value)}. Pass a number.")
+    return number
+
+
+def as_count(name: str, value: Any, lowest: int, highest: int | None = None) -> int:
+    span = f"{lowest} or more" if highest is None else f"from {lowest} to {highest:,}"
+    message = f"{name} is {shown(value)}. Pass a whole number, {span}."
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise TypeError(message)
+    count = operator.index(value)
+    if count < lowest or (highest is not None and count > highest):
+        raise ValueError(message)
+    return count
+
+
+def as_flag(name: str, value: object) -> bool:
+    if isinstance(value, int | np.integer | np.bool_) and value in (0, 1):
+        return bool(value)
+    raise TypeError(f"{name} is {shown(value)}. Pass True or False.")
+
+
+def to_array(value: Any) -> Array | None:
+    """A C-contiguous float64 array, or None if the value is ragged or holds other things."""
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        return None
+    if array.dtype.kind == "O":
+        numbers = [to_float(item) for item in array.flat]
+        return None if None in numbers else np.array(numbers).reshape(array.shape)
+    if array.dtype.kind not in "biuf":
+        return None
+    if array.dtype != np.float64 or not array.flags.carray:
+        with np.errstate(over="ignore"):
+            array = array.astype(np.float64, order="C")
+    if type(value) is not np.ndarray and hasattr(value, "mask") and np.ma.isMaskedArray(value):
+        return np.where(np.ma.getmaskarray(value), np.nan, array)
+    return array
+
+
+def nearest_hint(word: str, known: Iterable[str]) -> str:
+    import difflib
+
+    by_lower = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word[:100].lower(), by_lower, n=1)
+    return f" Did you mean {by_lower[close[0]]!r}?" if close else ""
+
+
+def as_choice(name: str, value: object, choices: list[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return str(value)
+    listing = f"Pass one of: {', '.join(choices)}."
+    if not isinstance(value, str):
+        raise TypeError(f"{name} is {shown(value)}. {listing}")
+    raise ValueError(f"{name} is {shown(value)}.{nearest_hint(value, choices)} {listing}")

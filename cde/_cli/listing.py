@@ -1,0 +1,24 @@
+"""Show the methods and the built-in functions."""
+
+import argparse
+
+from ..functions._suites import SUITES
+from ..methods._registry import METHODS
+from .reading import BUILT_IN
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """It takes none."""
+
+
+def execute(options: argparse.Namespace) -> int:
+    print("Methods")
+    for name, kind in METHODS.items():
+        summary = (kind.__doc__ or "").partition("\n")[0]
+        print(f"  {name:<16}{summary}")
+    print(f"\n{'Functions':<18}{'variables':<11}usual bounds")
+    for name, fun in BUILT_IN.items():
+        box = " ".join(f"{low:g}:{high:g}" for low, high in fun._box)
+        print(f"  {name:<16}{fun.dim or 'any':<11}{box}")
+    print("\nSuites\n ", ", ".join(SUITES))
+    return 0

@@ -1,0 +1,112 @@
+"""Objectives, bounds and methods, as they are typed on a command line."""
+
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import fields, replace
+from importlib.machinery import SourceFileLoader
+from importlib.util import module_from_spec, spec_from_loader
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .. import functions
+from .._binding import MAX_DIM
+from .._checks import as_choice, as_count, nearest_hint
+from ..methods import Method
+from ..methods._registry import DEFAULT_METHOD, method_class
+
+BUILT_IN = {
+    name: value for name, value in vars(functions).items() if isinstance(value, functions.Function)
+}
+USUAL_DIM = 10
+_WORDS = {"true": True, "false": False, "none": None}
+
+
+def read_objective(text: str) -> Callable[..., Any]:
+    """A built-in function's name, or file.py:function."""
+    if text in BUILT_IN:
+        return BUILT_IN[text]
+    file, _, name = text.rpartition(":")
+    if not file:
+        raise ValueError(
+            f"There is no built-in function {text!r}.{nearest_hint(text, BUILT_IN)} "
+            "`cde list` shows them; for your own, pass file.py:function."
+        )
+    module = _load(Path(file))
+    found: object = getattr(module, name, None)
+    if not callable(found):
+        hint = nearest_hint(name, [key for key, value in vars(module).items() if callable(value)])
+        raise ValueError(f"{file} has no function {name!r}.{hint}")
+    return found
+
+
+def _load(file: Path) -> ModuleType:
+    if not file.is_file():
+        raise ValueError(f"There is no file {file}. Check the path in file.py:function.")
+    loader = SourceFileLoader(f"_cde_objective_{file.stem.replace('.', '_')}", str(file))
+    spec = spec_from_loader(loader.name, loader)
+    assert spec is not None
+    sys.modules[loader.name] = module = module_from_spec(spec)
+    sys.path.insert(0, str(file.resolve().parent))  # as for a script, so it finds its neighbours
+    try:
+        loader.exec_module(module)
+    except (Exception, SystemExit) as error:
+        raise ValueError(f"Loading {file} raised {type(error).__name__}: {error}") from error
+    return module
+
+
+def read_box(words: list[str] | None, dim: int | None, fun: object) -> list[tuple[float, float]]:
+    """Bounds from LOW:HIGH words. A single pair serves every variable."""
+    if dim is not None:
+        as_count("--dim", dim, 1, MAX_DIM)
+    pairs = _pairs(words or [])
+    if isinstance(fun, functions.Function) and len(pairs) <= 1:
+        dim = dim or fun.dim or USUAL_DIM
+        if not pairs:
+            return fun.bounds(dim)
+    if not pairs:
+        raise ValueError("--bounds is missing. Pass LOW:HIGH for each variable, as in -5:5 0:1.")
+    if dim is None or dim == len(pairs):
+        return pairs
+    if len(pairs) > 1:
+        raise ValueError(f"--bounds has {len(pairs)} pairs for {dim} variables. Pass 1 or {dim}.")
+    return pairs * dim
+
+
+def _pairs(words: list[str]) -> list[tuple[float, float]]:
+    groups = [re.split("[:,]", group) for word in words for group in word.split()]
+    if all(len(group) == 1 for group in groups):  # LOW HIGH LOW HIGH
+        flat = [group[0] for group in groups]
+        groups = [flat[start : start + 2] for start in range(0, len(flat), 2)]
+    try:
+        return [(float(low), float(high)) for low, high in groups]
+    except ValueError:
+        typed = " ".join(word.strip() for word in words)
+        raise ValueError(
+            f"--bounds is {typed!r}. Pass LOW:HIGH for each variable, as in -5:5 0:1."
+        ) from None
+
+
+def read_method(text: str | None, population_size: int | None = None) -> Method:
+    """NAME, or NAME:KEY=VALUE,KEY=VALUE. A range of values is LOW..HIGH."""
+    method: Method = DEFAULT_METHOD
+    if text is not None:
+        name, _, assignments = text.partition(":")
+        kind = method_class(name)
+        keys = [field.name for field in fields(kind)]
+        settings: dict[str, Any] = {}
+        for assignment in filter(None, assignments.split(",")):
+            key, _, value = assignment.partition("=")
+            settings[as_choice(f"a setting of {name}", key.strip(), keys)] = _value(value.strip())
+        method = kind(**settings)
+    return method if population_size is None else replace(method, population_size=population_size)
+
+
+def _value(text: str) -> object:
+    if ".." in text:
+        return tuple(_value(end) for end in text.split(".."))
+    try:
+        return float(text)
+    except ValueError:
+        return _WORDS.get(text.lower(), text)

@@ -1,0 +1,91 @@
+"""Minimise one function."""
+
+import argparse
+import json
+import math
+import sys
+import traceback
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from .._binding import simd
+from .._options import LIMITS
+from .._result import Result
+from ..methods import Method
+from .reading import USUAL_DIM, read_box, read_method, read_objective
+
+OBJECTIVE_FAILED = 1
+_PACKAGE = Path(__file__).parents[1]
+_FIELDS = ("success", "status", "message", "nfev", "nit", "seed")
+_COUNTS = ("out_of_bounds", "evals_to_target", "nan_count")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("function", help="a name from `cde list`, or file.py:function")
+    add(
+        "--bounds", nargs="+", action="extend", metavar="LOW:HIGH", help="for each variable, or all"
+    )
+    add("--dim", type=int, help=f"the number of variables (built-in functions: {USUAL_DIM})")
+    add("--method", help="a name from `cde list`, with any settings: de:CR=0.5,F=0.4..0.9")
+    add("--population-size", type=int, metavar="N", help="the number of members")
+    add("--seed", type=int, help="repeats a run")
+    add("--max-evals", type=float, metavar="N", help="default: 10,000 for each variable")
+    add("--max-generations", type=float, metavar="N", help="stop after N generations")
+    add("--max-time", type=float, metavar="SECONDS", help="stop after this long")
+    add("--target", type=float, metavar="VALUE", help="stop at this value")
+    add("--patience", type=float, metavar="N", help="stop after N generations with no improvement")
+    add("--ftol", type=float, help="converged when the values span at most this; 0 for off")
+    add("--xtol", type=float, help="converged when the members agree this closely; 0 for off")
+    add("--x0", type=float, nargs="+", metavar="X", help="a point to evaluate first")
+    add("--init", default="uniform", help="uniform or latin")
+    add("--maximize", action="store_true", help="search for the highest value")
+    add("--vectorized", action="store_true", help="the function takes rows of points")
+    add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
+    add("--json", action="store_true", help="print the result as JSON")
+
+
+def execute(options: argparse.Namespace) -> int:
+    method = read_method(options.method, options.population_size)
+    names = (*LIMITS, "seed", "x0", "init", "maximize", "vectorized")
+    settings = {name: getattr(options, name) for name in names}
+    progress = sys.stderr.isatty() if options.progress is None else options.progress
+    try:
+        # Whatever the user's code prints must not spoil the JSON.
+        with redirect_stdout(sys.stderr if options.json else sys.stdout):
+            fun = read_objective(options.function)
+            bounds = read_box(options.bounds, options.dim, fun)
+            result = method.minimize(fun, bounds, progress=progress, **settings)
+    except BaseException as error:
+        so_far: Result | None = getattr(error, "cde_result", None)
+        if so_far is not None and so_far.nfev:
+            _show(so_far, method, options.json)
+        if so_far is None or isinstance(error, KeyboardInterrupt):
+            raise
+        print("cde: error:", *_failure(error, options.function).split(), file=sys.stderr)
+        return OBJECTIVE_FAILED
+    _show(result, method, options.json)
+    return 0
+
+
+def _failure(error: BaseException, function: str) -> str:
+    for frame in traceback.extract_tb(error.__traceback__):
+        file = Path(frame.filename)
+        if file.suffix != ".pyx" and not file.is_relative_to(_PACKAGE):
+            return f"{function} raised {type(error).__name__} at line {frame.lineno}: {error}"
+    return str(error)
+
+
+def _show(result: Result, method: Method, as_json: bool) -> None:
+    if not as_json:
+        print(result, f"   method: {method}", f"     simd: {simd()}", sep="\n")
+        return
+    report: dict[str, Any] = {
+        "x": result.x.tolist(),
+        "fun": result.fun if math.isfinite(result.fun) else None,  # JSON has no NaN or infinity
+        **{name: getattr(result, name) for name in (*_FIELDS, *_COUNTS)},
+        "method": repr(method),
+        "simd": simd(),
+    }
+    print(json.dumps(report))

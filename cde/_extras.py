@@ -1,0 +1,12 @@
+"""Optional dependencies."""
+
+from importlib import import_module
+
+
+def require(package: str, purpose: str) -> None:
+    try:
+        import_module(package)
+    except ModuleNotFoundError as error:
+        raise ImportError(
+            f"{purpose} needs {package}. Install it with: python -m pip install {package}"
+        ) from error

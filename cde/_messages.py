@@ -1,0 +1,57 @@
+"""Says in words what a run has, and has not, established."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from ._result import Status
+
+if TYPE_CHECKING:
+    from ._binding import _Snapshot
+
+_PLAIN = {
+    Status.RUNNING: "The run is in progress.",
+    Status.CALLBACK: "The callback stopped the run.",
+    Status.INTERRUPTED: "An exception interrupted the run.",
+    Status.NO_FINITE_VALUE: (
+        "No finite value was seen. Check the objective, or narrow the bounds to where it is "
+        "defined."
+    ),
+}
+_COLLAPSE = (
+    "The population collapsed short of an optimum: a small step from it was better. "
+    "Try a larger population_size or another method."
+)
+
+
+def describe(status: Status, value: float, limits: Mapping[str, float], facts: "_Snapshot") -> str:
+    if status in _PLAIN:
+        return _PLAIN[status]
+    sentences = [_reason(status, limits, facts)]
+    if facts["refuted"] and status not in (Status.STALLED, Status.TARGET):
+        sentences.append(_COLLAPSE)
+    if "target" in limits and status is not Status.TARGET:
+        sentences.append(f"The target, {limits['target']:g}, was not reached.")
+    values = facts["population_values"]
+    if math.isinf(value):
+        sentences.append(f"The objective returned {value}: it is unbounded, or it overflowed.")
+    elif len(values) > 1 and status is not Status.TARGET and (values == value).all():
+        if not facts["values_differed"]:
+            sentences.append("All values were equal in every generation: the objective looks flat.")
+        elif status is not Status.CONVERGED:
+            sentences.append("All members now have the same value.")
+    return " ".join(sentences)
+
+
+def _reason(status: Status, limits: Mapping[str, float], facts: "_Snapshot") -> str:
+    if status is Status.TARGET:
+        return f"Reached the target, {limits['target']:g}."
+    if status is Status.CONVERGED:
+        if facts["free_variables"] == 0:
+            return "Every variable is fixed, so there is only one point."
+        return "The population converged. Other seeds can show whether this optimum is global."
+    if status is Status.STALLED:
+        if facts["refuted"]:
+            return _COLLAPSE
+        return f"Stalled: no improvement in patience={limits['patience']:.15g} generations."
+    return f"Stopped at the limit {status}={limits[status]:.15g}. Raise it to search further."

@@ -1,0 +1,67 @@
+"""The main entry point."""
+
+from typing import Unpack
+
+from ._bounds import Bounds
+from ._drivers import Objective
+from ._options import Options
+from ._result import Result
+from .methods import Method
+from .methods._registry import read_method
+
+
+def minimize(
+    fun: Objective,
+    bounds: Bounds,
+    *,
+    method: Method | str | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Searches a box for the lowest value of `fun`.
+
+    Parameters
+    ----------
+    fun : callable
+        ``fun(x, *args)`` takes a float64 array of shape (D,) and returns a number. NaN counts as
+        worse than any number. `fun` may keep or overwrite `x`, which is always inside the bounds.
+    bounds : iterable of pairs, or an object with ``lb`` and ``ub``
+        One finite ``(low, high)`` for each variable. Equal ends fix it.
+    method : Method or str, optional
+        A method such as ``cde.WMWCDE()``, or its name.
+    seed : int, numpy.random.Generator or SeedSequence, optional
+        By default one is drawn, and reported in the result.
+    max_evals : int, optional
+        An exact cap on evaluations. By default 10,000 for each free variable, or none if
+        `max_generations` is given.
+    max_generations, max_time, target, patience : optional
+        More limits: generations, seconds, a value to reach, and generations without improvement.
+    ftol : float, optional
+        Converged when the members' values span at most this. By default, when they have been equal
+        to within rounding for 20 generations. 0 switches the test off.
+    xtol : float, default 1e-10
+        Converged when the members coincide to this relative precision. 0 switches the test off.
+    x0 : array of shape (D,), optional
+        A point to evaluate first.
+    init : "uniform", "latin", array of shape (n, D), or Result
+        The first population. A Result's members keep their values, so it must come from the same
+        objective.
+    args : tuple
+        More arguments for `fun`.
+    maximize : bool, default False
+        Search for the highest value. The target and the results keep the sign of `fun`.
+    vectorized : bool, default False
+        `fun` takes rows of points, shape (n, D), and returns shape (n,).
+    callback : callable, optional
+        Gets a `Result` after each generation. A true return value or StopIteration ends the run.
+    progress : bool, default False
+        Show a progress bar.
+    record : bool, default False
+        Keep every point and value in ``result.history``.
+
+    Returns
+    -------
+    Result
+        If `fun` raises or Ctrl-C is pressed, the exception carries the result so far as its
+        ``cde_result`` attribute.
+    """
+    return read_method(method).minimize(fun, bounds, **options)

@@ -1,0 +1,76 @@
+"""The options of `minimize` and `start`, and how they reach the core."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, TypedDict
+
+from numpy.typing import ArrayLike
+
+from ._binding import Settings, choices_for
+from ._checks import as_choice, as_flag, as_number, nearest_hint
+from ._result import Result
+from ._seeds import Seed
+
+
+class RunOptions(TypedDict, total=False):
+    seed: Seed
+    max_evals: int | None
+    max_generations: int | None
+    max_time: float | None
+    target: float | None
+    patience: int | None
+    ftol: float | None
+    xtol: float | None
+    x0: ArrayLike | None
+    init: Literal["uniform", "latin"] | ArrayLike | Result | None
+    maximize: bool
+
+
+class Options(RunOptions, total=False):
+    args: tuple[Any, ...]
+    vectorized: bool
+    callback: Callable[[Result], object] | None
+    progress: bool
+    record: bool
+
+
+LIMITS = ("max_evals", "max_generations", "max_time", "target", "patience", "ftol", "xtol")
+
+# What users of other libraries are likely to type.
+_ELSEWHERE = {
+    "maxiter": "max_generations",
+    "maxfev": "max_evals",
+    "maxfun": "max_evals",
+    "rng": "seed",
+    "random_state": "seed",
+    "tol": "xtol",
+    "atol": "ftol",
+    "disp": "progress",
+    "verbose": "progress",
+}
+_OF_METHODS = {"popsize", "population_size", "mutation", "recombination", "F", "CR", "strategy"}
+
+
+def refuse_unknown(options: Mapping[str, object], known: Iterable[str]) -> None:
+    known = list(known)
+    for name in options:
+        if name in known:
+            continue
+        if name in _OF_METHODS:
+            hint = " It belongs to the method, as in method=cde.DE(population_size=50, F=0.7)."
+        elif _ELSEWHERE.get(name) in known:
+            hint = f" Did you mean {_ELSEWHERE[name]!r}?"
+        else:
+            hint = nearest_hint(name, known)
+        raise TypeError(f"There is no option {name!r}.{hint} The options: {', '.join(known)}.")
+
+
+def set_number(settings: Settings, name: str, value: object) -> None:
+    settings.set_number(name, as_number(name, value))
+
+
+def set_flag(settings: Settings, name: str, value: object) -> None:
+    settings.set_number(name, as_flag(name, value))
+
+
+def set_choice(settings: Settings, name: str, value: object) -> None:
+    settings.set_choice(name, as_choice(name, value, choices_for(name)))

@@ -1,0 +1,121 @@
+"""What a run returns."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._checks import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Status(StrEnum):
+    """Why a run ended. Each member equals its name in lower case."""
+
+    # In the order of the core's enum.
+    RUNNING = auto()
+    TARGET = auto()
+    CONVERGED = auto()
+    STALLED = auto()
+    MAX_EVALS = auto()
+    MAX_GENERATIONS = auto()
+    MAX_TIME = auto()
+    CALLBACK = auto()
+    INFEASIBLE = auto()
+    NO_FINITE_VALUE = auto()
+    INTERRUPTED = auto()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class History:
+    """The course of a run.
+
+    Attributes
+    ----------
+    nfev, best : arrays
+        The best value after each generation, against the evaluations made. Long runs are thinned
+        evenly to about a thousand entries.
+    points, values : arrays or None
+        With ``record=True``, every point evaluated and its value, in order.
+    """
+
+    nfev: NDArray[np.int64]
+    best: Array
+    points: Array | None = None
+    values: Array | None = None
+
+    def __repr__(self) -> str:
+        recorded = "" if self.values is None else f", {len(self.values)} points recorded"
+        return f"<History: {len(self.nfev)} entries{recorded}>"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result:
+    """The best point that a run has seen, and how the run went.
+
+    Attributes
+    ----------
+    x, fun
+        The best point and its value.
+    success, status, message
+        `success` is true if `fun` is finite and met the target or, without a target, the
+        convergence test. That shows a local minimum; no search can prove a global one.
+    nfev, nit
+        Points evaluated, and generations completed after the first population.
+    seed
+        Pass it as ``seed=`` to repeat the run.
+    population, population_values
+        The members that have been evaluated.
+    history
+        See `History`.
+    out_of_bounds
+        Mutants that left the box, and were repaired before any evaluation.
+    evals_to_target
+        The number of the evaluation that first met the target, or None.
+    nan_count
+        Evaluations that gave NaN.
+    """
+
+    x: Array
+    fun: float
+    success: bool
+    status: Status
+    message: str
+    nfev: int
+    nit: int
+    seed: int
+    population: Array
+    population_values: Array
+    history: History
+    out_of_bounds: int
+    evals_to_target: int | None
+    nan_count: int
+
+    def __repr__(self) -> str:
+        import textwrap
+
+        margin = " " * 11
+        rows = {
+            "fun": repr(self.fun),
+            "x": np.array2string(self.x, threshold=100, max_line_width=100, prefix=margin),
+            "success": self.success,
+            "status": self.status,
+            "message": textwrap.fill(self.message, 89).replace("\n", f"\n{margin}"),
+            "nfev": self.nfev,
+            "nit": self.nit,
+            "seed": self.seed if self.seed.bit_length() < 4096 else hex(self.seed),
+        }
+        return "\n".join(f"{name:>9}: {value}" for name, value in rows.items())
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draws the best value against evaluations, and returns the axes. Needs matplotlib.
+
+        `style` goes to ``Axes.plot``. The value axis is logarithmic where that helps.
+        """
+        from ._plotting import plot_history
+
+        return plot_history(self.history, ax, style)

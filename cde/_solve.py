@@ -1,0 +1,82 @@
+"""Drives a run to its end, with its callback and progress bar."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from ._bounds import Bounds
+from ._checks import as_flag, shown
+from ._drivers import Driver, Objective, choose_driver
+from ._options import Options, refuse_unknown
+from ._progress import REFRESH_SECONDS, Progress
+from ._recording import Recording
+from ._result import Result, Status
+from ._run import Run
+from ._seeds import Noise, run_noise, seed_word
+
+if TYPE_CHECKING:
+    from .methods import Method
+
+
+def solve(method: "Method", fun: Objective, bounds: Bounds, options: Options) -> Result:
+    refuse_unknown(options, Options.__annotations__)
+    if not callable(fun):
+        raise TypeError(f"fun is {shown(fun)}. Pass a function of x, then the bounds.")
+    callback = options.pop("callback", None)
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback is {shown(callback)}. Pass a function of a Result, or None.")
+    args = options.pop("args", None)
+    if args is not None and not isinstance(args, tuple | list):
+        raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
+    vectorized = as_flag("vectorized", options.pop("vectorized", False))
+    progress = as_flag("progress", options.pop("progress", False))
+    record = as_flag("record", options.pop("record", False))
+
+    run = Run(method, bounds, options)
+    if record:
+        run._recording = Recording(run._dim, run._most_evaluations())
+    noise = Noise(seed_word(run._seed))
+    driver = choose_driver(
+        run._engine,
+        fun,
+        dim=run._dim,
+        args=tuple(args or ()),
+        vectorized=vectorized,
+        noise=noise,
+        recording=run._recording,
+    )
+    bar = Progress(run._most_evaluations(), "evals") if progress else None
+    outer_noise = run_noise.set(noise)
+    try:
+        _drive(run, driver, callback, bar)
+        return run.result()
+    except BaseException as error:
+        run._stop(Status.INTERRUPTED)
+        # The user's exception must come through, even if it takes no attributes.
+        with suppress(Exception):
+            object.__setattr__(error, "cde_result", run.result())
+        raise
+    finally:
+        run_noise.reset(outer_noise)
+        if bar is not None:
+            bar.close()
+
+
+def _drive(
+    run: Run, driver: Driver, callback: Callable[[Result], object] | None, bar: Progress | None
+) -> None:
+    engine = run._engine
+    pause_after = math.inf if bar is None else REFRESH_SECONDS
+    while not run.done:
+        generations = engine.generations
+        driver(pause_after, callback is not None)
+        if bar is not None:
+            bar.update(engine.evaluations, f"best {engine.best_value:.6g}")
+        if callback is not None and engine.generations > generations:
+            try:
+                stop = callback(run.result())
+            except StopIteration:
+                stop = True
+            if stop:
+                run._stop(Status.CALLBACK)

@@ -1,0 +1,48 @@
+"""Compiled test functions, and the suites that the papers use."""
+
+from ._classic import (
+    ackley,
+    easom,
+    griewank,
+    mexican_hat,
+    noisy_quartic,
+    penalized_1,
+    penalized_2,
+    quartic,
+    rastrigin,
+    rosenbrock,
+    schwefel_1_2,
+    schwefel_2_21,
+    schwefel_2_22,
+    schwefel_2_26,
+    schwefel_sine,
+    six_hump_camel,
+    sphere,
+    step,
+)
+from ._function import Function
+from ._suites import Problem, suite
+
+__all__ = [
+    "Function",
+    "Problem",
+    "ackley",
+    "easom",
+    "griewank",
+    "mexican_hat",
+    "noisy_quartic",
+    "penalized_1",
+    "penalized_2",
+    "quartic",
+    "rastrigin",
+    "rosenbrock",
+    "schwefel_1_2",
+    "schwefel_2_21",
+    "schwefel_2_22",
+    "schwefel_2_26",
+    "schwefel_sine",
+    "six_hump_camel",
+    "sphere",
+    "step",
+    "suite",
+]

@@ -1,0 +1,100 @@
+"""A compiled test function, with its box and its minimum."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._binding import MAX_DIM, BuiltinObjective
+from .._checks import Array, as_count, shown, to_array
+from .._seeds import Noise, read_seed, run_noise
+
+
+@dataclass(frozen=True, repr=False)
+class Function:
+    """A test function. As an objective it runs with no Python call and without the GIL.
+
+    Call it on one point, shape (D,), or on rows of points, shape (n, D). Use the instances in
+    `cde.functions`; the constructor is private.
+
+    Attributes
+    ----------
+    name : str
+    dim : int or None
+        The number of variables, if the function has a fixed one.
+    """
+
+    name: str
+    _box: tuple[tuple[float, float], ...]  # one row for all variables, or one for each
+    _minimizer: tuple[float, ...] = (0.0,)
+    _minimum: float = 0.0
+    _minimum_per_variable: float = 0.0
+    dim: int | None = None
+    _min_dim: int = 1
+    _formula: str | None = None  # the core's name for it, where that differs
+    _noisy: bool = False
+    _lower_outside: bool = False  # the minimum holds only inside the box
+    _offset: tuple[float, ...] = ()
+
+    def __call__(self, x: ArrayLike) -> Any:
+        points = to_array(x)
+        if points is None or points.ndim not in (1, 2):
+            raise ValueError(f"x is {shown(x)}. Pass real numbers in shape (D,) or (n, D).")
+        rows = np.atleast_2d(points)
+        noise = (run_noise.get() or Noise(read_seed(None))) if self._noisy else None
+        values = self._compile(rows.shape[1], noise).evaluate(rows)
+        if noise is not None:
+            noise.drawn += len(rows)
+        return values if points.ndim == 2 else float(values[0])
+
+    def bounds(self, dim: int | None = None) -> list[tuple[float, float]]:
+        """The usual box."""
+        box = np.broadcast_to(np.array(self._box, float), (self._checked(dim), 2)).T
+        if self._lower_outside and self._offset:
+            moved = box + self._offset
+            box = np.array([np.maximum(box[0], moved[0]), np.minimum(box[1], moved[1])])
+        return list(zip(*box.tolist(), strict=True))
+
+    def minimum(self, dim: int | None = None) -> float:
+        """The lowest value, noise aside."""
+        return self._minimum + self._minimum_per_variable * self._checked(dim)
+
+    def minimizer(self, dim: int | None = None) -> Array:
+        """A point with the lowest value."""
+        return np.zeros(self._checked(dim)) + self._minimizer + (self._offset or 0.0)
+
+    def shifted(self, offset: ArrayLike) -> Self:
+        """The function ``f(x - offset)``, for one offset or one for each variable.
+
+        The box stays, so the minimiser moves within it. A function that falls lower outside its box
+        keeps only the part of the box that the shifted one shares.
+        """
+        shift = to_array(offset)
+        if shift is None or shift.ndim > 1 or shift.size == 0 or not np.isfinite(shift).all():
+            raise ValueError(
+                f"offset is {shown(offset)}. Pass a finite number, or one for each variable."
+            )
+        dim = self._checked(shift.size) if shift.size > 1 else self.dim
+        total = np.atleast_1d(shift) + (self._offset or 0.0)
+        return replace(self, dim=dim, _offset=tuple(total.tolist()))
+
+    def __repr__(self) -> str:
+        offset = self._offset[0] if len(self._offset) == 1 else self._offset
+        return f"{self.name}.shifted({shown(offset)})" if self._offset else self.name
+
+    def _checked(self, dim: int | None) -> int:
+        if dim is None and self.dim is not None:
+            return self.dim
+        dim = as_count("dim", dim, 0, MAX_DIM)
+        if dim < self._min_dim or self.dim not in (None, dim):
+            needed = self.dim or f"{self._min_dim} or more"
+            raise ValueError(f"{self!r} takes {needed} variables, not {dim}. Pass {needed}.")
+        return dim
+
+    def _compile(self, dim: int, noise: Noise | None) -> BuiltinObjective:
+        formula = self._formula or self.name
+        offset = np.array(self._offset) if self._offset else None
+        if self._noisy and noise is not None:
+            return BuiltinObjective(formula, self._checked(dim), offset, noise.seed, noise.drawn)
+        return BuiltinObjective(formula, self._checked(dim), offset)

@@ -1,0 +1,57 @@
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from .._binding import Settings
+from .._checks import as_number, shown
+from ._method import Dither, Method, Updating
+
+
+@dataclass(frozen=True, kw_only=True)
+class DE(Method):
+    """Classic differential evolution (Storn and Price, 1997).
+
+    Parameters
+    ----------
+    strategy : str, default "rand/1"
+        The mutant's base vector and number of differences: "rand/1", "best/1", "rand/2", "best/2",
+        "current/1", "current-to-best/1" or "rand-to-best/1".
+    crossover : "bin" or "exp"
+        Take each coordinate from the mutant with probability CR, or one cyclic run of them.
+    F : float or (low, high), default 0.5
+        The scale of the differences, from 0 to 2. A pair draws it uniformly.
+    CR : float, default 0.9
+        The crossover rate.
+    updating : "deferred" or "immediate"
+        Replace members at the end of the generation, or after each trial.
+    dither : "generation" or "member"
+        How often F is drawn when it is a pair.
+    population_size, repair
+        See `Method`.
+    """
+
+    strategy: Literal[
+        "rand/1", "best/1", "rand/2", "best/2", "current/1", "current-to-best/1", "rand-to-best/1"
+    ] = "rand/1"
+    crossover: Literal["bin", "exp"] = "bin"
+    F: float | tuple[float, float] = 0.5
+    CR: float = 0.9
+    updating: Updating = "deferred"
+    dither: Dither = "generation"
+
+    _core_name = "de"
+
+    def __post_init__(self) -> None:
+        if isinstance(self.F, tuple | list) or (isinstance(self.F, np.ndarray) and self.F.ndim):
+            if len(self.F) != 2:
+                raise ValueError(f"F is {shown(self.F)}. Pass a number or a (low, high) pair.")
+            object.__setattr__(self, "F", tuple(as_number("F", end) for end in self.F))
+        super().__post_init__()
+
+    def _set(self, settings: Settings, name: str, value: object) -> None:
+        if name == "F" and isinstance(value, tuple):
+            settings.set_number("F", value[1])  # first under the name that the user knows
+            settings.set_number("F_high", value[1])
+            value = value[0]
+        super()._set(settings, name, value)

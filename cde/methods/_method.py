@@ -1,0 +1,65 @@
+"""What all methods share."""
+
+from dataclasses import dataclass, fields
+from typing import ClassVar, Literal, TypeAlias, Unpack
+
+from .._binding import Settings, choices_for
+from .._bounds import Bounds
+from .._drivers import Objective
+from .._options import Options, RunOptions, set_choice, set_flag, set_number
+from .._result import Result
+from .._run import Run
+from .._solve import solve
+
+Repair: TypeAlias = Literal["midpoint", "clip", "reflect", "wrap", "redraw", "regenerate"]
+Updating: TypeAlias = Literal["deferred", "immediate"]
+Dither: TypeAlias = Literal["generation", "member"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """The base of all methods.
+
+    Parameters
+    ----------
+    population_size : int, optional
+        The number of members. By default it follows from the dimension and the budget.
+    repair : str
+        Where a coordinate that leaves the box goes: "midpoint" (halfway from the parent to the
+        bound), "clip", "reflect", "wrap" or "redraw" (uniformly). "regenerate" draws up to 20 whole
+        mutants, then falls back on the midpoint.
+    """
+
+    population_size: int | None = None
+    repair: Repair = "midpoint"
+
+    _core_name: ClassVar[str | None] = None
+
+    def __post_init__(self) -> None:
+        self._settings().check_method()
+        if self.population_size is not None:
+            object.__setattr__(self, "population_size", int(self.population_size))
+
+    def minimize(self, fun: Objective, bounds: Bounds, **options: Unpack[Options]) -> Result:
+        """Searches the box with this method. `cde.minimize` describes the options."""
+        return solve(self, fun, bounds, options)
+
+    def start(self, bounds: Bounds, **options: Unpack[RunOptions]) -> Run:
+        """Begins a run whose points the caller evaluates."""
+        return Run(self, bounds, options)
+
+    def _settings(self) -> Settings:
+        if self._core_name is None:
+            raise TypeError("Method is only a base class. Use one such as cde.DE or cde.WMWCDE.")
+        settings = Settings()
+        settings.set_choice("method", self._core_name)
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(field.default, bool):
+                set_flag(settings, field.name, value)
+            elif value is not None or field.default is not None:
+                self._set(settings, field.name, value)
+        return settings
+
+    def _set(self, settings: Settings, name: str, value: object) -> None:
+        (set_choice if choices_for(name) else set_number)(settings, name, value)
