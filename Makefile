@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SOURCES := setup.py pyproject.toml $(shell find cde -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+
+.PHONY: run test lint bench clean
+
+run: $(VENV)/built
+	$(BIN)/python docs/examples/eckerle4.py
+
+test: $(VENV)/extra-test
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/extra-test $(VENV)/extra-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $$(find cde tests docs bench -name '*.pyx' -o -name '*.pxd')
+	$(BIN)/mypy
+
+bench: $(VENV)/extra-bench
+	$(BIN)/python -m bench.speed
+	$(BIN)/python -m bench.scaling
+
+clean:
+	rm -rf build dist *.egg-info cde/*.so $(VENV)/built $(VENV)/extra-*
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/built: $(SOURCES) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/extra-%: $(SOURCES) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@ $(VENV)/built
