@@ -1,0 +1,57 @@
+"""Objectives and marks that several test files use."""
+
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cde
+from cde.methods._registry import DEFAULT_METHOD, METHODS
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the reference files in ../shared are absent"
+)
+
+ALL_METHODS = {"default": DEFAULT_METHOD} | {name: kind() for name, kind in METHODS.items()}
+every_method = pytest.mark.parametrize("method", ALL_METHODS.values(), ids=list(ALL_METHODS))
+
+BOX = [(-5, 5), (-5, 5)]
+NO_CONVERGENCE = {"ftol": 0, "xtol": 0}
+
+# For subprocesses, which must import the copy of cde that is under test.
+PYTHON = sys.executable
+ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(cde.__file__).parents[1])}
+
+
+def bowl(x):
+    """0 at (1, ..., 1). Takes a point or rows of points."""
+    return ((x - 1) ** 2).sum(axis=-1)
+
+
+def ripples(x):
+    """Rastrigin's function, 0 at (1, ..., 1). Takes a point or rows of points."""
+    return ((x - 1) ** 2 + 10 - 10 * np.cos(2 * np.pi * (x - 1))).sum(axis=-1)
+
+
+class Spy:
+    """Wraps an objective, point-wise or vectorised, and notes all that passes through it."""
+
+    def __init__(self, fun=bowl):
+        self.fun, self.points, self.values = fun, [], []
+
+    def __call__(self, x, *args):
+        self.points.extend(np.array(x, ndmin=2))
+        value = self.fun(x, *args)
+        self.values.extend(np.ravel(value))
+        return value
+
+    @property
+    def count(self):
+        return len(self.points)
+
+
+def never_called(*args, **kwargs):
+    pytest.fail("the objective was evaluated")
