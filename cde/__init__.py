@@ -16,18 +16,27 @@ from ._minimize import minimize
 from ._result import History, Result, Status
 from ._run import Run
 from .functions import Problem
-from .methods import DE, WMWCDE, Method
+from .methods import DE, DEPC, DERL, GDE, HDE, JDE, NSDE, WMWCDE, ConvexDE, ConvexJDE, Method, SaDE
 
 __version__ = "0.1.0"
 
 __all__ = [
     "DE",
+    "DEPC",
+    "DERL",
+    "GDE",
+    "HDE",
+    "JDE",
+    "NSDE",
     "WMWCDE",
+    "ConvexDE",
+    "ConvexJDE",
     "History",
     "Method",
     "Problem",
     "Result",
     "Run",
+    "SaDE",
     "Status",
     "functions",
     "minimize",

@@ -28,7 +28,9 @@ class Run:
     For one seed it visits the same points as `minimize`, however the batches are cut.
     """
 
-    def __init__(self, method: "Method", bounds: Bounds, options: RunOptions) -> None:
+    def __init__(
+        self, method: "Method", bounds: Bounds, options: RunOptions, stop_at_target: bool = True
+    ) -> None:
         refuse_unknown(options, RunOptions.__annotations__)
         box = read_bounds(bounds)
         self._dim: int = box.shape[1]
@@ -42,6 +44,7 @@ class Run:
             settings.set_number(name, number)
         maximize = as_flag("maximize", options.get("maximize", False))
         settings.set_number("maximize", maximize)
+        settings.set_number("stop_at_target", stop_at_target)
 
         x0, init = options.get("x0"), options.get("init")
         start = None if x0 is None else read_points("x0", x0, self._dim, ndim=1)

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from .methods import Method
 
 
-def solve(method: "Method", fun: Objective, bounds: Bounds, options: Options) -> Result:
+def solve(
+    method: "Method", fun: Objective, bounds: Bounds, options: Options, stop_at_target: bool = True
+) -> Result:
     refuse_unknown(options, Options.__annotations__)
     if not callable(fun):
         raise TypeError(f"fun is {shown(fun)}. Pass a function of x, then the bounds.")
@@ -33,7 +35,7 @@ def solve(method: "Method", fun: Objective, bounds: Bounds, options: Options) ->
     progress = as_flag("progress", options.pop("progress", False))
     record = as_flag("record", options.pop("record", False))
 
-    run = Run(method, bounds, options)
+    run = Run(method, bounds, options, stop_at_target)
     if record:
         run._recording = Recording(run._dim, run._most_evaluations())
     noise = Noise(seed_word(run._seed))

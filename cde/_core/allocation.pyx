@@ -10,7 +10,7 @@ from .lanes cimport WIDTH, vectors_for
 from .problem cimport Problem, check_problem
 from .settings cimport MAX_COORDINATES, MAX_POPULATION, Settings
 from .state cimport (
-    HISTORY_CAPACITY, MAX_DONORS, SLACK_BYTES, Layout, Plan, Points, State, Variant, take,
+    ALIGNMENT, HISTORY_CAPACITY, MAX_DONORS, Layout, Plan, Points, State, Variant, take,
     take_doubles, take_indices,
 )
 from .variants.table cimport describe_variant
@@ -87,7 +87,7 @@ cdef void take_plan(Layout* layout, Plan* plan, size_t count) noexcept nogil:
     for p in range(MAX_DONORS):
         plan.picks[p] = take_indices(layout, count)
     plan.F = take_doubles(layout, count)
-    plan.G = take_doubles(layout, count)
+    plan.second_scales = take_doubles(layout, count)
 
 
 cdef void lay_out(State* state, Layout* layout) noexcept nogil:
@@ -100,6 +100,7 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.scratch = take_doubles(layout, max(stride, size))
     take_points(layout, &state.members, members, stride)
     take_points(layout, &state.trials, size, stride)
+    state.won = take_doubles(layout, size)
     take_plan(layout, &state.plan, size)
     take_plan(layout, &state.retries, size)
     state.crossed = <int16_t*>take(layout, size * dim, sizeof(int16_t))
@@ -153,13 +154,13 @@ cdef ErrorCode allocate_state(
 
     layout.block, layout.used = NULL, 0
     lay_out(&draft, &layout)
-    draft.allocation = calloc(layout.used + SLACK_BYTES, 1)
+    draft.allocation = calloc(layout.used + ALIGNMENT, 1)
     if draft.allocation == NULL:
         return fail(error, NO_MEMORY, "population_size is %zu, and with %zu variables that needs "
                     "%zu MB of memory, which is not available. Pass a smaller one.",
                     draft.size, problem.dim, layout.used // 1_000_000)
 
-    layout.block = <char*>draft.allocation + SLACK_BYTES - <uintptr_t>draft.allocation % SLACK_BYTES
+    layout.block = <char*>draft.allocation + ALIGNMENT - <uintptr_t>draft.allocation % ALIGNMENT
     layout.used = 0
     cdef State* state = <State*>layout.block
     state[0] = draft

@@ -71,13 +71,16 @@ cdef void finish(State* state, Status reason) noexcept nogil:
 
 cdef bint accept_first_population(State* state, size_t count) noexcept nogil:
     cdef size_t evaluated = (state.batch.rows - state.members.rows) + count
-    if evaluated < first_population_size(state):
-        state.size = min(state.size, evaluated)
+    cdef size_t missing = first_population_size(state) - evaluated
+    if evaluated < state.size:
+        state.size = evaluated
         return False
+    set_all(state.members.values + evaluated, missing, NAN)
+    set_all(state.members.violations + evaluated, missing, INFINITY)
     if state.variant.start and state.dim:
         state.variant.start(state)
     update_leader(state, 0, state.size)
-    return True
+    return missing == 0
 
 
 cdef bint accept_batch(State* state) noexcept nogil:
@@ -142,7 +145,7 @@ cdef void advance(State* state) noexcept nogil:
             outcome = after_probe(state) if state.phase == PROBING else after_generation(state)
         if outcome == RUNNING and state.evaluations >= state.max_evals:
             outcome = MAX_EVALS
-        if outcome != RUNNING or state.evals_to_target >= 0:
+        if outcome != RUNNING or (state.evals_to_target >= 0 and state.settings.stop_at_target):
             finish(state, outcome)
         elif state.phase == PROBING:
             propose_probe(state, evaluations_left(state))

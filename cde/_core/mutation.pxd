@@ -12,3 +12,9 @@ cdef extern void draw_donors(State* state, Plan* plan, size_t count, int strateg
 # Builds the trials of plan[first:first + count], each a cross of its member and its mutant.
 # Lists the members whose mutants left the box in state.retries.targets, and returns their number.
 cdef extern size_t build_trials(State* state, Plan* plan, size_t first, size_t count) noexcept nogil
+
+
+cdef inline void scale_by_member(Plan* plan, size_t count, const double* scales) noexcept nogil:
+    cdef size_t k
+    for k in range(count):
+        plan.F[k] = scales[plan.targets[k]]

@@ -7,6 +7,11 @@ from .state cimport Points, Score, State
 # Swaps each of trials[first:first + count] with its member if it is no worse.
 cdef extern void select_survivors(State* state, size_t first, size_t count) noexcept nogil
 
+# The same against any points, and only for trials that are strictly better.
+cdef extern void select_better(
+    State* state, const Points* holders, size_t first, size_t count
+) noexcept nogil
+
 # The first best of `count` points if it beats `record`, which it then replaces; else -1.
 cdef extern Py_ssize_t find_better(
     const Points* points, size_t count, Score* record

@@ -13,19 +13,41 @@ cdef inline void swap_where(mask wins, double* a, double* b) noexcept nogil:
     store(b, choose(wins, first, second))
 
 
-cdef void select_survivors(State* state, size_t first, size_t count) noexcept nogil:
-    cdef Points members = state.members, trials = state.trials
+cdef inline void challenge(
+    State* state, Points holders, size_t first, size_t count, bint ties_win
+) noexcept nogil:
+    cdef Points trials = state.trials
+    cdef double* won = state.won
     cdef size_t i = first - first % WIDTH, end = first + count
-    cdef mask wins
+    cdef vec value, violation, held_value, held_violation, outcome
+    cdef mask wins, in_range
     while i < end:
-        wins = no_worse(load(trials.values + i), load(trials.violations + i),
-                        load(members.values + i), load(members.violations + i))
+        value, violation = load(trials.values + i), load(trials.violations + i)
+        held_value, held_violation = load(holders.values + i), load(holders.violations + i)
+        if ties_win:
+            wins = no_worse(value, violation, held_value, held_violation)
+        else:
+            wins = ~no_worse(held_value, held_violation, value, violation)
+        outcome = choose(wins, splat(1.0), splat(0.0))
         if i < first or i + WIDTH > end:
-            wins = wins & lanes_below(<double>end - i) & ~lanes_below(<double>first - i)
-        swap_where(wins, members.values + i, trials.values + i)
-        swap_where(wins, members.violations + i, trials.violations + i)
-        swap_rows_where(wins, members.rows + i, trials.rows + i)
+            in_range = lanes_below(<double>end - i) & ~lanes_below(<double>first - i)
+            wins = wins & in_range
+            outcome = choose(in_range, outcome, load(won + i))
+        store(won + i, outcome)
+        swap_where(wins, holders.values + i, trials.values + i)
+        swap_where(wins, holders.violations + i, trials.violations + i)
+        swap_rows_where(wins, holders.rows + i, trials.rows + i)
         i += WIDTH
+
+
+cdef void select_survivors(State* state, size_t first, size_t count) noexcept nogil:
+    challenge(state, state.members, first, count, True)
+
+
+cdef void select_better(
+    State* state, const Points* holders, size_t first, size_t count
+) noexcept nogil:
+    challenge(state, holders[0], first, count, False)
 
 
 cdef Py_ssize_t find_better(const Points* points, size_t count, Score* record) noexcept nogil:

@@ -15,6 +15,15 @@ cdef enum:
 cdef enum Method:
     CLASSIC_DE
     WMWC_DE
+    HDE
+    CONVEX_DE
+    CONVEX_JDE
+    JDE
+    GDE
+    DEPC
+    DERL
+    SADE
+    NSDE
 
 
 cdef enum Strategy:
@@ -75,6 +84,16 @@ cdef struct Settings:
     int wavelet_crossover
     int dilate_phase
 
+    int centered
+    double convex_rate
+    double tau_f
+    double tau_cr
+    double Fa
+    double Fb
+    double period
+    double threshold
+    int average_gsp
+
     uint64_t seed
     int maximize
     int init
@@ -82,6 +101,7 @@ cdef struct Settings:
     double max_generations
     double max_time
     double target
+    int stop_at_target
     double patience
     double ftol
     double xtol

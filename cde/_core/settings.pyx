@@ -56,7 +56,8 @@ cdef Rule find_rule(Settings* s, const char* name) noexcept nogil:
     memset(rule, 0, sizeof(Rule))
     rule.name = name
 
-    choice(rule, "method", &s.method, "de, wmwcde")
+    choice(rule, "method", &s.method,
+           "de, wmwcde, hde, convexde, convexjde, jde, gde, depc, derl, sade, nsde")
     whole(rule, "population_size", &s.population_size, 1, MAX_POPULATION,
           "a whole number of members, from 1 to the limit of 10,000,000")
     choice(rule, "repair", &s.repair, "midpoint, clip, reflect, wrap, redraw, regenerate")
@@ -76,6 +77,16 @@ cdef Rule find_rule(Settings* s, const char* name) noexcept nogil:
     switch(rule, "wavelet_crossover", &s.wavelet_crossover)
     switch(rule, "dilate_phase", &s.dilate_phase)
 
+    switch(rule, "centered", &s.centered)
+    chance(rule, "convex_rate", &s.convex_rate)
+    chance(rule, "tau_f", &s.tau_f)
+    chance(rule, "tau_cr", &s.tau_cr)
+    real(rule, "Fa", &s.Fa, 0, 2, "a number from 0 to 2")
+    real(rule, "Fb", &s.Fb, 0, 2, "a number from 0 to 2")
+    whole(rule, "period", &s.period, 1, 1e15, "a whole number of generations, from 1 to 1e15")
+    chance(rule, "threshold", &s.threshold)
+    switch(rule, "average_gsp", &s.average_gsp)
+
     switch(rule, "maximize", &s.maximize)
     choice(rule, "init", &s.init, "uniform, latin")
     whole(rule, "max_evals", &s.max_evals, 1, DBL_MAX, "a whole number, 1 or more")
@@ -83,6 +94,7 @@ cdef Rule find_rule(Settings* s, const char* name) noexcept nogil:
     whole(rule, "patience", &s.patience, 1, DBL_MAX, "a whole number of generations, 1 or more")
     real(rule, "max_time", &s.max_time, tiny, DBL_MAX, "a finite number of seconds above 0")
     real(rule, "target", &s.target, -DBL_MAX, DBL_MAX, "a finite number")
+    switch(rule, "stop_at_target", &s.stop_at_target)
     real(rule, "ftol", &s.ftol, 0, DBL_MAX, "a finite number above 0, or 0 to switch it off")
     real(rule, "xtol", &s.xtol, 0, 1, "a number up to 1, or 0 to switch it off")
     return found
@@ -95,7 +107,7 @@ cdef void default_settings(Settings* s) noexcept nogil:
     s.max_dilation, s.shape = 1e4, 1.0
     s.wavelet_mutation = s.wavelet_crossover = s.dilate_phase = True
     s.max_evals = s.max_generations = s.max_time = s.target = s.patience = s.ftol = NAN
-    s.xtol = 1e-10
+    s.xtol, s.stop_at_target = 1e-10, True
 
 
 cdef inline bint is_whole(double value) noexcept nogil:

@@ -2,7 +2,7 @@
 #
 # Rows hold only the free variables, padded with zeros to a whole number of vectors. They never
 # move: selection swaps pointers. Every array has slack after it, so a kernel may read or write a
-# whole vector or random block at its end.
+# whole vector or group of draws at its end.
 
 from libc.stdint cimport int16_t, int64_t, uint16_t, uint32_t
 
@@ -13,7 +13,8 @@ from .settings cimport Settings
 cdef enum:
     MAX_DONORS = 5
     HISTORY_CAPACITY = 1024
-    SLACK_BYTES = 64
+    ALIGNMENT = 64
+    SLACK_BYTES = 128
 
 
 cdef enum Status:
@@ -55,7 +56,8 @@ cdef struct Plan:
     uint32_t* picks[MAX_DONORS]
     uint32_t* leaders
     double* F
-    double* G
+    double* G  # points at F or at second_scales
+    double* second_scales
     int differences
     bint follows_leader
 
@@ -66,6 +68,7 @@ cdef struct Layout:
 
 
 cdef struct Variant:
+    size_t dim  # what the sizes below were chosen for
     size_t min_population
     size_t default_population
     size_t spare_members  # further points for each member, stored after the population
@@ -125,8 +128,10 @@ cdef struct State:
     Points members
     size_t leader  # the best member; kept current only for variants that ask
     Points trials  # trial i belongs to member i; after selection, it holds the loser
+    double* won  # 1 where the last selection took the trial, else 0
     Plan plan
     Plan retries  # the mutants that left the box
+    double shared_F  # for variants that draw one for the whole generation
     int16_t* crossed  # flag i * dim + j: trial i takes coordinate j from its mutant
     uint16_t* crossover_draws
     uint32_t* forced
@@ -156,7 +161,7 @@ cdef struct State:
 
 cdef inline void* take(Layout* layout, size_t count, size_t item_bytes) noexcept nogil:
     cdef size_t start = layout.used
-    layout.used += (count * item_bytes + 2 * SLACK_BYTES - 1) // SLACK_BYTES * SLACK_BYTES
+    layout.used += (count * item_bytes + SLACK_BYTES + ALIGNMENT - 1) // ALIGNMENT * ALIGNMENT
     return layout.block + start if layout.block else NULL
 
 

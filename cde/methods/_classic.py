@@ -1,10 +1,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from .._binding import Settings
-from .._checks import as_number, shown
 from ._method import Dither, Method, Updating
 
 
@@ -41,17 +37,4 @@ class DE(Method):
     dither: Dither = "generation"
 
     _core_name = "de"
-
-    def __post_init__(self) -> None:
-        if isinstance(self.F, tuple | list) or (isinstance(self.F, np.ndarray) and self.F.ndim):
-            if len(self.F) != 2:
-                raise ValueError(f"F is {shown(self.F)}. Pass a number or a (low, high) pair.")
-            object.__setattr__(self, "F", tuple(as_number("F", end) for end in self.F))
-        super().__post_init__()
-
-    def _set(self, settings: Settings, name: str, value: object) -> None:
-        if name == "F" and isinstance(value, tuple):
-            settings.set_number("F", value[1])  # first under the name that the user knows
-            settings.set_number("F_high", value[1])
-            value = value[0]
-        super()._set(settings, name, value)
+    _takes_F_range = True

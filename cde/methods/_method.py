@@ -1,10 +1,11 @@
 """What all methods share."""
 
 from dataclasses import dataclass, fields
-from typing import ClassVar, Literal, TypeAlias, Unpack
+from typing import Any, ClassVar, Literal, TypeAlias, Unpack
 
 from .._binding import Settings, choices_for
 from .._bounds import Bounds
+from .._checks import as_number, shown
 from .._drivers import Objective
 from .._options import Options, RunOptions, set_choice, set_flag, set_number
 from .._result import Result
@@ -34,8 +35,14 @@ class Method:
     repair: Repair = "midpoint"
 
     _core_name: ClassVar[str | None] = None
+    _takes_F_range: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
+        F: Any = getattr(self, "F", None)
+        if self._takes_F_range and (isinstance(F, tuple | list) or getattr(F, "ndim", 0) > 0):
+            if len(F) != 2:
+                raise ValueError(f"F is {shown(F)}. Pass a number or a (low, high) pair.")
+            object.__setattr__(self, "F", tuple(as_number("F", end) for end in F))
         self._settings().check_method()
         if self.population_size is not None:
             object.__setattr__(self, "population_size", int(self.population_size))
@@ -48,6 +55,12 @@ class Method:
         """Begins a run whose points the caller evaluates."""
         return Run(self, bounds, options)
 
+    def _minimize_past_target(
+        self, fun: Objective, bounds: Bounds, **options: Unpack[Options]
+    ) -> Result:
+        """Notes `evals_to_target` and runs on, as the papers' experiments do."""
+        return solve(self, fun, bounds, options, stop_at_target=False)
+
     def _settings(self) -> Settings:
         if self._core_name is None:
             raise TypeError("Method is only a base class. Use one such as cde.DE or cde.WMWCDE.")
@@ -57,9 +70,10 @@ class Method:
             value = getattr(self, field.name)
             if isinstance(field.default, bool):
                 set_flag(settings, field.name, value)
+            elif field.name == "F" and self._takes_F_range and isinstance(value, tuple):
+                set_number(settings, "F", value[1])  # first under the name that the user knows
+                set_number(settings, "F_high", value[1])
+                set_number(settings, "F", value[0])
             elif value is not None or field.default is not None:
-                self._set(settings, field.name, value)
+                (set_choice if choices_for(field.name) else set_number)(settings, field.name, value)
         return settings
-
-    def _set(self, settings: Settings, name: str, value: object) -> None:
-        (set_choice if choices_for(name) else set_number)(settings, name, value)

@@ -1,11 +1,12 @@
 """Methods by name."""
 
 from .._checks import as_choice, shown
-from ._classic import DE
-from ._method import Method
-from ._wavelet import WMWCDE
+from . import DE, DEPC, DERL, GDE, HDE, JDE, NSDE, WMWCDE, ConvexDE, ConvexJDE, Method, SaDE
 
-METHODS: dict[str, type[Method]] = {kind.__name__.lower(): kind for kind in (DE, WMWCDE)}
+METHODS: dict[str, type[Method]] = {
+    kind.__name__.lower(): kind
+    for kind in (DE, WMWCDE, HDE, ConvexDE, ConvexJDE, GDE, DEPC, DERL, JDE, SaDE, NSDE)
+}
 
 DEFAULT_METHOD = DE(F=(0.3, 0.9), dither="member")
 

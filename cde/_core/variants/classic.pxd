@@ -1,7 +1,9 @@
 from ..settings cimport Settings
-from ..state cimport Variant
+from ..state cimport Plan, State, Variant
 
 
-cdef extern void describe_classic(
-    Variant* variant, const Settings* settings, size_t dim
-) noexcept nogil
+cdef extern void describe_classic(Variant* variant, const Settings* settings) noexcept nogil
+
+# Its hooks, for variants that change only a part of it.
+cdef extern void draw_classic(State* state, Plan* plan, size_t count) noexcept nogil
+cdef extern void propose_classic(State* state, size_t room) noexcept nogil

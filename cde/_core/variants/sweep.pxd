@@ -9,8 +9,12 @@ from ..settings cimport IMMEDIATE
 from ..state cimport State, offer, points_from
 
 
+cdef inline size_t sweep_size(const State* state, size_t room) noexcept nogil:
+    return 1 if state.settings.updating == IMMEDIATE else min(state.size, room)
+
+
 cdef inline void propose_sweep(State* state, size_t room) noexcept nogil:
-    cdef size_t count = 1 if state.settings.updating == IMMEDIATE else min(state.size, room)
+    cdef size_t count = sweep_size(state, room)
     make_trials(state, state.cursor, count)
     offer(state, points_from(&state.trials, state.cursor), count)
 

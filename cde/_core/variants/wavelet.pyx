@@ -5,7 +5,7 @@ from libc.math cimport isnan
 from ..crossover cimport draw_binomial
 from ..lanes cimport WIDTH, first_lane, load, root, splat, store, vec, vectors_for
 from ..mathx cimport PI, cos_pi, exp, log, scalar_power
-from ..mutation cimport draw_donors, picks_needed
+from ..mutation cimport draw_donors
 from ..rng cimport fill_uniform
 from ..settings cimport EACH_MEMBER, RAND_1, Settings
 from ..state cimport Layout, Plan, State, Variant, set_all, take
@@ -19,7 +19,6 @@ cdef enum:
 cdef struct Wavelet:
     double amplitude  # 1 / sqrt(a)
     double reach  # the wavelet's argument is uniform in [-reach, reach]
-    double F  # when one serves the whole generation
 
 
 cdef void lay_out(State* state, Layout* layout) noexcept nogil:
@@ -46,10 +45,10 @@ cdef void dilate(State* state) noexcept nogil:
     # As printed, the phase stays within 2.5 while the wavelet widens. Late draws are then all
     # positive, against the zero mean of eq. 20.
     wavelet.reach = 2.5 if settings.dilate_phase else 2.5 / dilation
-    wavelet.F = settings.F
+    state.shared_F = settings.F
     if settings.wavelet_mutation and settings.dither != EACH_MEMBER:
         draw_morlet(state, state.scratch, 1)
-        wavelet.F = state.scratch[0]
+        state.shared_F = state.scratch[0]
 
 
 cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
@@ -57,7 +56,7 @@ cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
     if state.settings.wavelet_mutation and state.settings.dither == EACH_MEMBER:
         draw_morlet(state, plan.F, count)
     else:
-        set_all(plan.F, count, (<Wavelet*>state.own).F)
+        set_all(plan.F, count, state.shared_F)
 
 
 cdef void draw_gaps(State* state, double* gaps, double log_miss) noexcept nogil:
@@ -101,8 +100,6 @@ cdef void propose(State* state, size_t room) noexcept nogil:
 
 
 cdef void describe_wavelet(Variant* variant, const Settings* settings) noexcept nogil:
-    variant.min_population = picks_needed(RAND_1) + 1
-    variant.default_population = 100
     variant.escapes_collapse = settings.wavelet_crossover and settings.wavelet_rate != 0
     variant.lay_out = lay_out
     variant.draw = draw

@@ -1,0 +1,41 @@
+"""Distributions made from uniform draws."""
+
+from .lanes cimport WIDTH, load, magnitude, root, store, vec, vectors_for
+from .mathx cimport cos_pi, log, sin_pi_reduced
+from .rng cimport Rng, fill_uniform
+
+
+cdef void fill_normal(
+    Rng* rng, double* out, size_t count, double centre, double scale
+) noexcept nogil:
+    # Box and Muller (1958). The first half of a group gives radii, and the second angles.
+    cdef size_t groups = (count + DRAW_GROUP - 1) // DRAW_GROUP, half = DRAW_GROUP // 2, group, k
+    cdef double* place
+    cdef vec radius, angle
+    fill_uniform(rng, out, groups * DRAW_GROUP)
+    for group in range(groups):
+        for k in range(half // WIDTH):
+            place = out + group * DRAW_GROUP + k * WIDTH
+            radius = scale * root(-2.0 * log(1.0 - load(place)))
+            angle = 2.0 * load(place + half)
+            store(place, centre + radius * cos_pi(angle))
+            store(place + half, centre + radius * cos_pi(angle - 0.5))
+
+
+cdef void fill_cauchy(
+    Rng* rng, double* out, size_t count, double centre, double scale
+) noexcept nogil:
+    cdef size_t k
+    cdef vec angle
+    fill_uniform(rng, out, count)
+    for k in range(vectors_for(count)):
+        angle = load(out + k * WIDTH) - 0.4999999999999999  # never quite a right angle
+        store(out + k * WIDTH,
+              centre + scale * sin_pi_reduced(angle) / sin_pi_reduced(0.5 - magnitude(angle)))
+
+
+cdef void fill_between(Rng* rng, double* out, size_t count, double low, double high) noexcept nogil:
+    cdef size_t k
+    fill_uniform(rng, out, count)
+    for k in range(vectors_for(count)):
+        store(out + k * WIDTH, low + load(out + k * WIDTH) * (high - low))

@@ -1,0 +1,9 @@
+from libc.stdint cimport uint32_t
+
+from .state cimport Points
+
+
+# Fills order[:count] with the indices of the points, the best `top` of them first.
+cdef extern void split_off_best(
+    const Points* points, uint32_t* order, size_t count, size_t top
+) noexcept nogil

@@ -1,0 +1,94 @@
+"""Convex mutation (Yan, Guo and Gong), on classic DE and on jDE (Brest et al. 2006)."""
+
+from ..crossover cimport draw_binomial
+from ..lanes cimport (
+    WIDTH, choose, greater, less, lesser, load, mask, splat, store, vec, vectors_for,
+)
+from ..mutation cimport draw_donors, scale_by_member
+from ..rng cimport fill_uniform
+from ..settings cimport RAND_1, Settings
+from ..state cimport Layout, Plan, State, Variant, set_all, take
+from .classic cimport describe_classic, draw_classic
+from .inheritance cimport Trait, inherit_trait, take_trait, vary_trait
+from .sweep cimport accept_sweep, propose_sweep
+
+
+cdef struct Traits:
+    Trait F
+    Trait CR
+
+
+cdef void mix_in_convex(State* state, Plan* plan, size_t count) noexcept nogil:
+    # Eq. 4. For sorted uniforms u <= v, x0 + u (x1 - x2) + v (x2 - x0) has the weights 1 - v, u and
+    # v - u, which are uniform on the simplex. The other mutants stay rand/1, with v = 0.
+    cdef double rate = state.settings.convex_rate
+    cdef size_t k, i
+    cdef vec coin, one, other
+    cdef mask convex
+    if rate == 0:
+        return
+    plan.donors[3], plan.donors[4] = plan.donors[2], plan.donors[0]
+    plan.differences, plan.G = 2, plan.second_scales
+    fill_uniform(&state.rng, state.scratch, count)
+    fill_uniform(&state.rng, plan.G, count)
+    for k in range(vectors_for(count)):
+        i = k * WIDTH
+        coin = load(state.scratch + i)
+        convex = less(coin, splat(rate))
+        one, other = coin / splat(rate), load(plan.G + i)  # a winning coin is itself uniform
+        store(plan.F + i, choose(convex, lesser(one, other), load(plan.F + i)))
+        store(plan.G + i, choose(convex, greater(one, other), splat(0.0)))
+
+
+cdef void draw_convex(State* state, Plan* plan, size_t count) noexcept nogil:
+    draw_classic(state, plan, count)
+    mix_in_convex(state, plan, count)
+
+
+cdef void describe_convex(Variant* variant, const Settings* settings) noexcept nogil:
+    describe_classic(variant, settings)
+    variant.default_population = 100
+    variant.draw = draw_convex
+
+
+cdef void lay_out_jde(State* state, Layout* layout) noexcept nogil:
+    cdef Traits traits
+    state.own = take(layout, 1, sizeof(Traits))
+    traits.F = take_trait(layout, state.size)
+    traits.CR = take_trait(layout, state.size)
+    if state.own:
+        (<Traits*>state.own)[0] = traits
+        set_all(traits.F.kept, state.size, state.settings.F)
+        set_all(traits.CR.kept, state.size, state.settings.CR)
+
+
+cdef void draw_jde(State* state, Plan* plan, size_t count) noexcept nogil:
+    draw_donors(state, plan, count, RAND_1)
+    scale_by_member(plan, count, (<Traits*>state.own).F.tried)
+    mix_in_convex(state, plan, count)
+
+
+cdef void propose_jde(State* state, size_t room) noexcept nogil:
+    cdef Traits* traits = <Traits*>state.own
+    if state.cursor == 0:
+        vary_trait(state, traits.F, state.settings.tau_f, 0.1, 1.0)
+        vary_trait(state, traits.CR, state.settings.tau_cr, 0.0, 1.0)
+        draw_jde(state, &state.plan, state.size)
+        draw_binomial(state, traits.CR.tried, 1)
+    propose_sweep(state, room)
+
+
+cdef bint accept_jde(State* state, size_t count) noexcept nogil:
+    cdef Traits* traits = <Traits*>state.own
+    if not accept_sweep(state, count):
+        return False
+    inherit_trait(state, traits.F)
+    inherit_trait(state, traits.CR)
+    return True
+
+
+cdef void describe_jde(Variant* variant, const Settings* settings) noexcept nogil:
+    variant.lay_out = lay_out_jde
+    variant.draw = draw_jde
+    variant.propose = propose_jde
+    variant.accept = accept_jde

@@ -1,0 +1,107 @@
+"""Group-based DE (Han, Lin, Chang and Li): an inferior half explores, an elite half exploits."""
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+
+from ..crossover cimport draw_binomial
+from ..draws cimport DRAW_GROUP, fill_normal
+from ..mutation cimport draw_donors, picks_needed
+from ..ranking cimport split_off_best
+from ..rng cimport uniform
+from ..selection cimport beats, score_of, update_leader
+from ..settings cimport CURRENT_1, Settings
+from ..state cimport Layout, Plan, Score, State, Variant, set_all, take, take_indices
+from .inheritance cimport Trait, inherit_trait, take_trait, vary_trait
+from .sweep cimport accept_sweep, propose_sweep, share_spent, sweep_size
+
+
+cdef struct Groups:
+    uint32_t* order
+    uint8_t* is_elite
+    Trait CR
+    double[2] F  # Fa and Fb: indexed by is_elite
+    int64_t records  # improvements of the best in this period
+
+
+cdef void lay_out(State* state, Layout* layout) noexcept nogil:
+    cdef Groups groups
+    state.own = take(layout, 1, sizeof(Groups))
+    groups.order = take_indices(layout, state.size)
+    groups.is_elite = <uint8_t*>take(layout, state.size, sizeof(uint8_t))
+    groups.CR = take_trait(layout, state.size)
+    groups.F[0], groups.F[1], groups.records = state.settings.Fa, state.settings.Fb, 0
+    if state.own:
+        (<Groups*>state.own)[0] = groups
+        set_all(groups.CR.kept, state.size, state.settings.CR)
+
+
+cdef void adapt_scales(State* state, Groups* groups) noexcept nogil:
+    cdef const Settings* settings = &state.settings
+    cdef double[DRAW_GROUP] normal
+    cdef double gsp = <double>groups.records / (state.size // 2)  # eq. 11
+    if settings.average_gsp:
+        gsp /= settings.period
+    fill_normal(&state.rng, normal, 1, 1.0 - share_spent(state), 0.1)  # eq. 9
+    cdef double Fb = groups.F[1] - uniform(&state.rng) * (settings.threshold - gsp)  # eq. 10
+    groups.F[0] = min(max(normal[0], 0.1), 1.0)
+    groups.F[1] = min(max(Fb, 0.1), 1.0)
+    groups.records = 0
+
+
+cdef void set_bases(State* state, Plan* plan, size_t first, size_t count) noexcept nogil:
+    # Eqs. 7 and 8. It runs for each batch, because immediate updating moves the leader.
+    cdef const Groups* groups = <Groups*>state.own
+    cdef const uint8_t* is_elite = groups.is_elite
+    cdef const uint32_t* targets = plan.targets
+    cdef uint32_t* bases = plan.picks[2]
+    cdef double* F = plan.F
+    cdef uint32_t leader = state.leader, i
+    cdef size_t k
+    plan.donors[0] = bases
+    for k in range(first, first + count):
+        i = targets[k]
+        bases[k] = i + is_elite[i] * (leader - i)
+        F[k] = groups.F[is_elite[i]]
+
+
+cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
+    draw_donors(state, plan, count, CURRENT_1)
+    set_bases(state, plan, 0, count)
+
+
+cdef void propose(State* state, size_t room) noexcept nogil:
+    cdef Groups* groups = <Groups*>state.own
+    cdef size_t size = state.size, k
+    if state.cursor == 0:
+        if state.generations and state.generations % <int64_t>state.settings.period == 0:
+            adapt_scales(state, groups)
+        split_off_best(&state.members, groups.order, size, size // 2)
+        for k in range(size):
+            groups.is_elite[groups.order[k]] = k < size // 2
+        vary_trait(state, groups.CR, state.settings.tau_cr, 0.0, 1.0)
+        draw_donors(state, &state.plan, size, CURRENT_1)
+        draw_binomial(state, groups.CR.tried, 1)
+    set_bases(state, &state.plan, state.cursor, sweep_size(state, room))
+    propose_sweep(state, room)
+
+
+cdef bint accept(State* state, size_t count) noexcept nogil:
+    cdef Groups* groups = <Groups*>state.own
+    cdef Score record = score_of(&state.members, state.leader)
+    cdef size_t first = state.cursor, k
+    for k in range(count):
+        if beats(score_of(&state.batch, k), record):
+            record = score_of(&state.batch, k)
+            groups.records += 1
+    cdef bint complete = accept_sweep(state, count)
+    update_leader(state, first, count)
+    if complete:
+        inherit_trait(state, groups.CR)
+    return complete
+
+
+cdef void describe_grouped(Variant* variant, const Settings* settings) noexcept nogil:
+    variant.min_population = picks_needed(CURRENT_1) + 1
+    variant.lay_out = lay_out
+    variant.draw = draw
+    variant.propose = propose
+    variant.accept = accept

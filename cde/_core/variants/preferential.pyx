@@ -1,0 +1,147 @@
+"""DE with preferential crossover (Ali 2007), and its baseline DERL (Kaelo and Ali 2006)."""
+
+from libc.math cimport INFINITY, NAN, copysign, fabs, isnan
+from libc.stdint cimport uint32_t
+
+from ..crossover cimport draw_binomial
+from ..draws cimport fill_between
+from ..mutation cimport draw_donors
+from ..repair cimport make_trials
+from ..rng cimport fill_below
+from ..selection cimport beats, score_of, select_better
+from ..settings cimport RAND_1, Settings
+from ..state cimport (
+    Layout, Plan, Points, State, Variant, offer, points_from, set_all, take, take_doubles,
+)
+from .classic cimport describe_classic
+
+
+cdef enum:
+    CROSSING = 0  # the two steps of a generation, as values of state.cursor
+    MUTATING = 1
+
+
+cdef void draw_signed(State* state, Plan* plan, size_t count) noexcept nogil:
+    # Eq. 17, with the size of F between F and F_high, and either sign.
+    cdef double low = state.settings.F, high = state.settings.F_high
+    cdef double width = 0.0 if isnan(high) else high - low
+    cdef double* F = plan.F
+    cdef size_t k
+    draw_donors(state, plan, count, RAND_1)
+    fill_between(&state.rng, F, count, -1.0, 1.0)
+    for k in range(count):
+        F[k] = copysign(low + fabs(F[k]) * width, F[k])
+
+
+cdef void draw_from_best_of_three(State* state, Plan* plan, size_t count) noexcept nogil:
+    cdef uint32_t* base = plan.picks[0]
+    cdef uint32_t* rival
+    cdef uint32_t change
+    cdef size_t p, k
+    draw_signed(state, plan, count)
+    for p in range(1, 3):
+        rival = plan.picks[p]
+        for k in range(count):
+            change = (rival[k] - base[k]) * beats(score_of(&state.members, rival[k]),
+                                                  score_of(&state.members, base[k]))
+            base[k] += change
+            rival[k] -= change
+
+
+cdef void describe_derl(Variant* variant, const Settings* settings) noexcept nogil:
+    describe_classic(variant, settings)
+    variant.default_population = 10 * variant.dim
+    variant.draw = draw_from_best_of_three
+
+
+cdef void lay_out(State* state, Layout* layout) noexcept nogil:
+    cdef Points second  # the second batch, in the order of plan.targets
+    state.own = take(layout, 1, sizeof(Points))
+    second.rows = <double**>take(layout, state.size, sizeof(double*))
+    second.values = take_doubles(layout, state.size)
+    second.violations = take_doubles(layout, state.size)
+    if state.own:
+        (<Points*>state.own)[0] = second
+
+
+cdef void sort_pairs(State* state) noexcept nogil:
+    # Step 1: the better point of each pair is the member. The spares are the auxiliary set.
+    cdef Points trials = state.trials
+    state.trials = points_from(&state.members, state.size)
+    select_better(state, &state.members, 0, state.size)
+    state.trials = trials
+
+
+cdef void propose_crossings(State* state, size_t count) noexcept nogil:
+    # Eq. 16: the "mutant" is an auxiliary point.
+    cdef Plan* plan = &state.plan
+    cdef size_t size = state.size, i
+    fill_below(&state.rng, plan.picks[0], size, size)
+    for i in range(size):
+        plan.targets[i] = i
+        plan.picks[0][i] += size
+    plan.donors[0] = plan.donors[1] = plan.donors[2] = plan.picks[0]
+    plan.differences = 1
+    make_trials(state, 0, count)
+    offer(state, state.trials, count)
+
+
+cdef void propose_mutants(State* state, size_t room) noexcept nogil:
+    cdef Points* second = <Points*>state.own
+    cdef uint32_t* targets = state.plan.targets
+    cdef size_t count = 0, i, k
+    for i in range(state.size):
+        targets[count] = i
+        count += state.won[i] == 0
+    draw_signed(state, &state.plan, count)
+    count = min(count, room)
+    make_trials(state, 0, count)
+    for k in range(count):
+        second.rows[k] = state.trials.rows[targets[k]]
+    offer(state, second[0], count)
+
+
+cdef void propose(State* state, size_t room) noexcept nogil:
+    draw_binomial(state, &state.settings.CR, 0)
+    if state.cursor == CROSSING:
+        propose_crossings(state, min(state.size, room))
+    else:
+        propose_mutants(state, room)
+
+
+cdef bint accept_mutants(State* state, size_t count) noexcept nogil:
+    # Step 3d. A slot with no trial, or with a beaten parent, gets a score that never wins.
+    cdef Points trials = state.trials, auxiliary = points_from(&state.members, state.size)
+    cdef size_t size = state.size, waiting = 0, i, k
+    for i in range(size):
+        waiting += state.won[i] == 0
+    set_all(trials.values, size, NAN)
+    set_all(trials.violations, size, INFINITY)
+    for k in range(count):
+        trials.values[state.plan.targets[k]] = state.batch.values[k]
+        trials.violations[state.plan.targets[k]] = state.batch.violations[k]
+    select_better(state, &state.members, 0, size)
+    for i in range(size):
+        trials.values[i] = trials.values[i] if state.won[i] == 0 else NAN
+        trials.violations[i] = trials.violations[i] if state.won[i] == 0 else INFINITY
+    select_better(state, &auxiliary, 0, size)
+    return count == waiting
+
+
+cdef bint accept(State* state, size_t count) noexcept nogil:
+    if state.cursor == MUTATING:
+        return accept_mutants(state, count)
+    select_better(state, &state.members, 0, count)
+    state.cursor = MUTATING
+    return False
+
+
+cdef void describe_depc(Variant* variant, const Settings* settings) noexcept nogil:
+    variant.default_population = 10 * variant.dim
+    variant.spare_members = 1
+    variant.samples_spares = True
+    variant.lay_out = lay_out
+    variant.start = sort_pairs
+    variant.draw = draw_signed
+    variant.propose = propose
+    variant.accept = accept

@@ -1,0 +1,142 @@
+"""SaDE (Qin and Suganthan 2005) without its local search, and NSDE (Yang, He and Yao 2008)."""
+
+from libc.stdint cimport uint8_t, uint32_t
+from libc.string cimport memset
+
+from ..crossover cimport draw_binomial
+from ..draws cimport Supply, fill_cauchy, fill_normal, next_draw
+from ..mutation cimport draw_donors
+from ..rng cimport fill_uniform
+from ..settings cimport RAND_1, Settings
+from ..state cimport Layout, Plan, State, Variant, take, take_doubles
+from .sweep cimport accept_sweep, propose_sweep
+
+
+cdef enum:
+    # In generations.
+    CR_LIFETIME = 5
+    CR_LEARNING_PERIOD = 25
+    STRATEGY_LEARNING_PERIOD = 50
+
+
+cdef struct Learning:
+    double* CR
+    uint8_t* greedy  # whether a member uses current-to-best/1 in place of rand/1
+    double rand_chance
+    double mean_CR
+    double good_CR_sum
+    double good_CR_count
+    double[2] trials  # both indexed by greedy
+    double[2] successes
+
+
+cdef void lay_out_sade(State* state, Layout* layout) noexcept nogil:
+    cdef Learning learning
+    memset(&learning, 0, sizeof(Learning))
+    state.own = take(layout, 1, sizeof(Learning))
+    learning.CR = take_doubles(layout, state.size)
+    learning.greedy = <uint8_t*>take(layout, state.size, sizeof(uint8_t))
+    learning.rand_chance = learning.mean_CR = 0.5
+    if state.own:
+        (<Learning*>state.own)[0] = learning
+
+
+cdef void draw_sade(State* state, Plan* plan, size_t count) noexcept nogil:
+    cdef const uint8_t* greedy = (<Learning*>state.own).greedy
+    cdef uint32_t* bases = plan.picks[0]
+    cdef Supply normals
+    cdef size_t k
+    cdef uint32_t i
+    normals.left = 0
+    draw_donors(state, plan, count, RAND_1)
+    plan.donors[3], plan.donors[4], plan.follows_leader = plan.leaders, plan.targets, True
+    plan.differences, plan.G = 2, plan.second_scales
+    fill_normal(&state.rng, plan.F, count, 0.5, 0.3)
+    for k in range(count):
+        while not 0 < plan.F[k] <= 2:
+            plan.F[k] = 0.5 + 0.3 * next_draw(&state.rng, &normals, fill_normal)
+        i = plan.targets[k]
+        bases[k] += greedy[i] * (i - bases[k])
+        plan.G[k] = greedy[i] * plan.F[k]
+
+
+cdef void propose_sade(State* state, size_t room) noexcept nogil:
+    cdef Learning* learning = <Learning*>state.own
+    cdef size_t i
+    if state.generations % CR_LIFETIME == 0:
+        fill_normal(&state.rng, learning.CR, state.size, learning.mean_CR, 0.1)
+        for i in range(state.size):
+            learning.CR[i] = min(max(learning.CR[i], 0.0), 1.0)
+    fill_uniform(&state.rng, state.scratch, state.size)
+    for i in range(state.size):
+        learning.greedy[i] = state.scratch[i] >= learning.rand_chance
+    draw_sade(state, &state.plan, state.size)
+    draw_binomial(state, learning.CR, 1)
+    propose_sweep(state, room)
+
+
+cdef void learn_strategy(Learning* learning) noexcept nogil:
+    cdef double rand_rate = learning.successes[0] / max(learning.trials[0], 1.0)
+    cdef double greedy_rate = learning.successes[1] / max(learning.trials[1], 1.0)
+    if rand_rate + greedy_rate > 0:
+        learning.rand_chance = rand_rate / (rand_rate + greedy_rate)
+    learning.trials[0] = learning.trials[1] = learning.successes[0] = learning.successes[1] = 0
+
+
+cdef bint accept_sade(State* state, size_t count) noexcept nogil:
+    cdef Learning* learning = <Learning*>state.own
+    cdef double greedy = 0, greedy_wins = 0, wins = 0, good_CR = 0
+    cdef size_t i
+    if not accept_sweep(state, count):
+        return False
+    for i in range(count):
+        greedy += learning.greedy[i]
+        greedy_wins += learning.greedy[i] * state.won[i]
+        wins += state.won[i]
+        good_CR += learning.CR[i] * state.won[i]
+    learning.trials[0] += count - greedy
+    learning.trials[1] += greedy
+    learning.successes[0] += wins - greedy_wins
+    learning.successes[1] += greedy_wins
+    learning.good_CR_sum += good_CR
+    learning.good_CR_count += wins
+
+    if (state.generations + 1) % CR_LEARNING_PERIOD == 0 and learning.good_CR_count:
+        learning.mean_CR = learning.good_CR_sum / learning.good_CR_count
+        learning.good_CR_sum = learning.good_CR_count = 0
+    if (state.generations + 1) % STRATEGY_LEARNING_PERIOD == 0:
+        learn_strategy(learning)
+    return True
+
+
+cdef void describe_sade(Variant* variant, const Settings* settings) noexcept nogil:
+    variant.lay_out = lay_out_sade
+    variant.draw = draw_sade
+    variant.propose = propose_sade
+    variant.accept = accept_sade
+
+
+cdef void draw_nsde(State* state, Plan* plan, size_t count) noexcept nogil:
+    cdef double* F = plan.F
+    cdef double* cauchy = plan.second_scales
+    cdef double* coins = state.scratch
+    cdef size_t k
+    draw_donors(state, plan, count, RAND_1)
+    fill_normal(&state.rng, F, count, 0.5, 0.5)
+    fill_cauchy(&state.rng, cauchy, count, 0.0, 1.0)
+    fill_uniform(&state.rng, coins, count)
+    for k in range(count):
+        F[k] = (F if coins[k] < 0.5 else cauchy)[k]
+
+
+cdef void propose_nsde(State* state, size_t room) noexcept nogil:
+    draw_nsde(state, &state.plan, state.size)
+    fill_uniform(&state.rng, state.scratch, state.size)
+    draw_binomial(state, state.scratch, 1)
+    propose_sweep(state, room)
+
+
+cdef void describe_nsde(Variant* variant, const Settings* settings) noexcept nogil:
+    variant.draw = draw_nsde
+    variant.propose = propose_nsde
+    variant.accept = accept_sweep
