@@ -21,7 +21,8 @@ from ._classic import (
     step,
 )
 from ._function import Function
-from ._suites import Problem, suite
+from ._problem import Problem
+from ._suites import suite
 
 __all__ = [
     "Function",

@@ -34,7 +34,7 @@ class Function:
     _min_dim: int = 1
     _formula: str | None = None  # the core's name for it, where that differs
     _noisy: bool = False
-    _lower_outside: bool = False  # the minimum holds only inside the box
+    _lower_outside: bool = False  # outside the box it falls lower, or is undefined
     _offset: tuple[float, ...] = ()
 
     def __call__(self, x: ArrayLike) -> Any:
@@ -51,10 +51,7 @@ class Function:
     def bounds(self, dim: int | None = None) -> list[tuple[float, float]]:
         """The usual box."""
         box = np.broadcast_to(np.array(self._box, float), (self._checked(dim), 2)).T
-        if self._lower_outside and self._offset:
-            moved = box + self._offset
-            box = np.array([np.maximum(box[0], moved[0]), np.minimum(box[1], moved[1])])
-        return list(zip(*box.tolist(), strict=True))
+        return self._bounds_after_shift(box, np.array(self._offset or 0.0))
 
     def minimum(self, dim: int | None = None) -> float:
         """The lowest value, noise aside."""
@@ -68,7 +65,8 @@ class Function:
         """The function ``f(x - offset)``, for one offset or one for each variable.
 
         The box stays, so the minimiser moves within it. A function that falls lower outside its box
-        keeps only the part of the box that the shifted one shares.
+        keeps only the part of the box that the shifted one shares. Where the minimiser would leave
+        a variable's range, that range moves with it.
         """
         shift = to_array(offset)
         if shift is None or shift.ndim > 1 or shift.size == 0 or not np.isfinite(shift).all():
@@ -82,6 +80,15 @@ class Function:
     def __repr__(self) -> str:
         offset = self._offset[0] if len(self._offset) == 1 else self._offset
         return f"{self.name}.shifted({shown(offset)})" if self._offset else self.name
+
+    def _bounds_after_shift(self, box: Array, offset: Array) -> list[tuple[float, float]]:
+        """What becomes of a box, given as a row of lows and one of highs, after the last shift."""
+        moved = box + offset
+        if self._lower_outside:
+            box = np.array([np.maximum(box[0], moved[0]), np.minimum(box[1], moved[1])])
+        minimizer = self.minimizer(box.shape[1])
+        box = np.where((box[0] <= minimizer) & (minimizer <= box[1]), box, moved)
+        return list(zip(*box.tolist(), strict=True))
 
     def _checked(self, dim: int | None) -> int:
         if dim is None and self.dim is not None:

@@ -1,22 +1,12 @@
 """The papers' sets of problems."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
-
-from .._checks import as_choice
+from .._checks import as_choice, shown
 from . import _classic as f
+from ._fixed import ALI50, REALWORLD
 from ._function import Function
+from ._problem import Problem
 
 _USUAL_DIM = 30
-
-
-class Problem(NamedTuple):
-    """An objective, its box and its lowest value, if that is known."""
-
-    name: str
-    fun: Callable[..., Any]
-    bounds: list[tuple[float, float]]
-    f_min: float | None = None
 
 
 def problem_of(
@@ -48,12 +38,24 @@ def _wmwc8(dim: int | None) -> list[Problem]:
     ]
 
 
-SUITES = {"wmwc8": _wmwc8, "yao13": _yao13}
+_SCALABLE = {"wmwc8": _wmwc8, "yao13": _yao13}
+_FIXED = {"ali50": ALI50, "realworld": REALWORLD}
+SUITES = [*_SCALABLE, *_FIXED]
 
 
 def suite(name: str, dim: int | None = None) -> list[Problem]:
-    """The problems of "wmwc8" or "yao13", in their paper's order and boxes.
+    """The problems of "wmwc8", "yao13", "ali50" or "realworld", in their paper's order and boxes.
 
-    `dim` applies to the functions that take any number of variables. It is 30 by default.
+    In the first two, `dim` applies to the functions that take any number of variables, and is 30 by
+    default. The other two have fixed sizes, and refuse it.
+
+    The matrix of "LES" in "realworld" has not been checked against its source, Herrera and Lozano
+    (2000).
     """
-    return SUITES[as_choice("name", name, list(SUITES))](dim)
+    if as_choice("name", name, SUITES) in _SCALABLE:
+        return _SCALABLE[name](dim)
+    if dim is not None:
+        raise ValueError(
+            f"dim is {shown(dim)}, but each problem of {name!r} has a fixed size. Leave dim out."
+        )
+    return [problem_of(fun) for fun in _FIXED[name]]

@@ -6,7 +6,11 @@ from ..lanes cimport MAX_WIDTH, WIDTH, load, load_column_pair, store, vec
 from ..rng cimport splitmix
 from .classic cimport look_in_classic
 from .elementary cimport look_in_elementary
+from .fitting cimport look_in_fitting
 from .formula cimport Formula, Lookup
+from .planar cimport look_in_planar
+from .spatial cimport look_in_spatial
+from .wells cimport look_in_wells
 
 
 cdef const void* find_formula(const char* name) noexcept nogil:
@@ -14,6 +18,10 @@ cdef const void* find_formula(const char* name) noexcept nogil:
     lookup.name, lookup.found = name, NULL
     look_in_classic(&lookup)
     look_in_elementary(&lookup)
+    look_in_fitting(&lookup)
+    look_in_planar(&lookup)
+    look_in_spatial(&lookup)
+    look_in_wells(&lookup)
     return <const void*>lookup.found
 
 

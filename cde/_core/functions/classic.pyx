@@ -2,15 +2,11 @@
 
 from ..lanes cimport choose, equal, greater, magnitude, root, splat, vec
 from ..mathx cimport PI, cos, exp, floor, sin, sin_pi_squared, square
-from .formula cimport Lookup, entry
+from .formula cimport Lookup, entry, sum_of_squares
 
 
 cdef vec sphere(const vec* x, size_t dim) noexcept nogil:
-    cdef vec total = splat(0.0)
-    cdef size_t j
-    for j in range(dim):
-        total += square(x[j])
-    return total
+    return sum_of_squares(x, dim)
 
 
 cdef vec schwefel_2_22(const vec* x, size_t dim) noexcept nogil:

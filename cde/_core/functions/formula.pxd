@@ -3,7 +3,8 @@
 
 from libc.string cimport strcmp
 
-from ..lanes cimport vec
+from ..lanes cimport splat, vec
+from ..mathx cimport square
 
 
 ctypedef vec (*Formula)(const vec* x, size_t dim) noexcept nogil
@@ -17,3 +18,11 @@ cdef struct Lookup:
 cdef inline void entry(Lookup* lookup, const char* name, Formula formula) noexcept nogil:
     if strcmp(name, lookup.name) == 0:
         lookup.found = formula
+
+
+cdef inline vec sum_of_squares(const vec* x, size_t dim) noexcept nogil:
+    cdef vec total = splat(0.0)
+    cdef size_t j
+    for j in range(dim):
+        total += square(x[j])
+    return total
