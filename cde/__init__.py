@@ -12,6 +12,8 @@ except ModuleNotFoundError as error:
     ) from None
 
 from . import functions
+from ._compare.compare import compare
+from ._compare.comparison import Comparison
 from ._minimize import minimize
 from ._result import History, Result, Status
 from ._run import Run
@@ -29,6 +31,7 @@ __all__ = [
     "JDE",
     "NSDE",
     "WMWCDE",
+    "Comparison",
     "ConvexDE",
     "ConvexJDE",
     "History",
@@ -38,6 +41,7 @@ __all__ = [
     "Run",
     "SaDE",
     "Status",
+    "compare",
     "functions",
     "minimize",
     "simd",

@@ -1,0 +1,172 @@
+"""Reads the methods, problems and options of a comparison."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from itertools import islice
+from typing import Any
+
+from .. import functions
+from .._bounds import read_bounds
+from .._checks import as_choice, as_flag, as_number, nearest_hint, shown
+from .._options import LIMITS, refuse_unknown
+from ..functions import Function, Problem
+from ..functions._suites import SUITES, problem_of
+from ..methods import Method
+from ..methods._registry import read_method
+from .plan import Task
+
+DEFAULT_TOLERANCE = 1e-8
+MAX_METHODS = 100
+MAX_PROBLEMS = 10_000
+MAX_RUNS = 1_000_000  # in all
+
+RUN_LIMITS = tuple(name for name in LIMITS if name != "target")
+_OPTIONS = (*RUN_LIMITS, "x0", "init", "args", "vectorized")
+_INSTEAD = {
+    "target": "Give the Problem an f_min, and pass tolerance= and stop_at_target=True.",
+    "maximize": "Negate the objective.",
+}
+
+
+def read_methods(methods: object) -> dict[str, Method]:
+    if isinstance(methods, Mapping):
+        labels = [_as_name("a key of methods", key) for key in _listed("methods", iter(methods))]
+        return {label: read_method(methods[label]) for label in labels}
+    chosen = [read_method(method) for method in _listed("methods", methods)]
+    of_kind = Counter(type(method) for method in chosen)
+    labels = [
+        type(method).__name__
+        + (_settings_apart(method, chosen) if of_kind[type(method)] > 1 else "")
+        for method in chosen
+    ]
+    return dict(zip(_distinct(labels), chosen, strict=True))
+
+
+def _settings_apart(method: Method, methods: list[Method]) -> str:
+    """The settings in which the methods of this one's class differ."""
+    siblings = [other for other in methods if type(other) is type(method)]
+    settings = [
+        f"{field.name}={getattr(method, field.name)}"
+        for field in fields(method)
+        if any(getattr(other, field.name) != getattr(method, field.name) for other in siblings)
+        and getattr(method, field.name) != field.default
+    ]
+    return f"({', '.join(settings)})" if settings else ""
+
+
+def read_tasks(
+    problems: object, dim: int | None, tolerance: object, options: dict[str, Any]
+) -> list[Task]:
+    for name in options.keys() & _INSTEAD.keys():
+        raise TypeError(f"compare has no option {name!r}. {_INSTEAD[name]}")
+    refuse_unknown(options, _OPTIONS)
+    found = [
+        problem
+        for item in _listed("problems", problems, MAX_PROBLEMS)
+        for problem in expand_problem(item, dim)
+    ]
+    names = _distinct([_as_name("a problem's name", problem.name) for problem in found])
+
+    given = {"tolerance": tolerance, **options}
+    for option, value in given.items():
+        for key in value if isinstance(value, Mapping) else ():
+            as_choice(f"a key of {option}", key, names)
+
+    tasks = []
+    for name, problem in zip(names, found, strict=True):
+        own = {
+            option: chosen
+            for option, value in given.items()
+            if (chosen := value.get(name) if isinstance(value, Mapping) else value) is not None
+        }
+        try:
+            tasks.append(_task(name, problem, own))
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"On {shown(name)}: {error}") from None
+    return tasks
+
+
+def expand_problem(item: object, dim: int | None) -> list[Problem]:
+    if isinstance(item, str):
+        if item in SUITES:
+            return functions.suite(item, dim)
+        if not isinstance(getattr(functions, item, None), Function):
+            built_in = [key for key, fun in vars(functions).items() if isinstance(fun, Function)]
+            raise ValueError(
+                f"There is no suite or built-in function {shown(item)}."
+                f"{nearest_hint(item, [*SUITES, *built_in])} The suites: {', '.join(SUITES)}."
+            )
+        item = getattr(functions, item)
+    if isinstance(item, Function):
+        return [problem_of(item, dim)._replace(name=repr(item))]
+    if isinstance(item, Problem):
+        return [item]
+    raise TypeError(
+        f"problems holds {shown(item)}. Pass a suite's name, a built-in function, or "
+        "cde.Problem(name, fun, bounds, f_min)."
+    )
+
+
+def _task(name: str, problem: Problem, options: dict[str, Any]) -> Task:
+    if not callable(problem.fun):
+        raise TypeError(f"fun is {shown(problem.fun)}. Pass a function of x.")
+    lows, highs = read_bounds(problem.bounds).tolist()
+    f_min = None if problem.f_min is None else as_number("f_min", problem.f_min)
+    if f_min is not None and not math.isfinite(f_min):
+        raise ValueError(f"f_min is {f_min}. Pass a finite number, or None if it is unknown.")
+    tolerance = as_number("tolerance", options.pop("tolerance", DEFAULT_TOLERANCE))
+    if not 0 <= tolerance < math.inf:
+        raise ValueError(f"tolerance is {tolerance}. Pass a finite number, 0 or more.")
+
+    args = options.pop("args", ())
+    if not isinstance(args, tuple | list):
+        raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
+    if isinstance(problem.fun, Function):
+        problem.fun._checked(len(lows))
+        if args:
+            raise TypeError("a built-in function takes no args. Pass args={name: (...)}.")
+    vectorized = as_flag("vectorized", options.pop("vectorized", False))
+    limits = {key: as_number(key, options.pop(key)) for key in RUN_LIMITS if key in options}
+    return Task(
+        name=name,
+        fun=problem.fun,
+        bounds=list(zip(lows, highs, strict=True)),
+        f_min=f_min,
+        tolerance=tolerance,
+        limits={"ftol": 0.0, "xtol": 0.0, **limits},
+        start=options,
+        call={"args": tuple(args), "vectorized": vectorized},
+    )
+
+
+def _listed(name: str, value: object, most: int = MAX_METHODS) -> list[Any]:
+    if isinstance(value, Mapping | set | frozenset):
+        raise TypeError(f"{name} is {shown(value)}. Pass a list.")
+    if isinstance(value, str | Problem) or not isinstance(value, Iterable):
+        return [value]
+    items = list(islice(value, most + 1))
+    if not 0 < len(items) <= most:
+        count = f"has over {most:,} items" if items else "is empty"
+        raise ValueError(f"{name} {count}. Pass from 1 to {most:,}.")
+    return items
+
+
+def _as_name(what: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"{what} is {shown(value)}. Pass a string.")
+    return str(value)
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """The names, with repeats numbered."""
+    taken: dict[str, None] = {}
+    uses: Counter[str] = Counter()
+    for name in names:
+        label = name
+        while label in taken:
+            uses[name] += 1
+            label = f"{name} #{uses[name] + 1}"
+        taken[label] = None
+    return list(taken)
