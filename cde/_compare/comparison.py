@@ -1,17 +1,24 @@
 """What `compare` returns."""
 
 import math
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array, as_choice, as_count, as_number
-from . import statistics
+from .._checks import Array, as_choice, as_count, as_flag, as_number
+from . import markup, statistics
 from .records import Design, Records
+from .report import report
 from .statistics import Friedman, Wilcoxon
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FilePath: TypeAlias = str | os.PathLike[str]
 
 
 def read_position(name: str, value: object, labels: Sequence[str]) -> int:
@@ -25,6 +32,13 @@ def read_alpha(alpha: object) -> float:
     if not 1e-9 <= level < 1:
         raise ValueError(f"alpha is {level}. Pass a level from 1e-9 to below 1, such as 0.05.")
     return level
+
+
+def _written(text: str, path: FilePath | None) -> str:
+    if path is not None:
+        with open(os.fspath(path), "w", encoding="utf-8") as file:
+            file.write(text)
+    return text
 
 
 class Comparison:
@@ -116,6 +130,24 @@ class Comparison:
     def out_of_bounds(self) -> Array:
         """The mutants that left the box."""
         return self._field("out_of_bounds")
+
+    def convergence(self, method: str | int, problem: str | int) -> tuple[NDArray[np.int64], Array]:
+        """About a hundred evaluation counts, and each finished run's error at them, as rows.
+
+        A run that has ended keeps its last error.
+        """
+        index = read_position("problem", problem, self.problems)
+        runs = self._records[read_position("method", method, self.methods), index]
+        runs = runs[runs["finished"]]
+        if len(runs) == 0:
+            return np.empty(0, np.int64), np.empty((0, 0))
+        counts = np.unique(runs["curve_nfev"][runs["nfev"].argmax()])
+        best = [
+            np.append(np.nan, run["curve_best"])[run["curve_nfev"].searchsorted(counts, "right")]
+            for run in runs
+        ]
+        with np.errstate(over="ignore"):
+            return counts, np.array(best) - self._offsets[index]
 
     # One figure for each method and problem
 
@@ -216,6 +248,66 @@ class Comparison:
             raise ValueError("Ranking needs two or more methods, with finished runs on a problem.")
         means = self._summary(statistics.mean, self._scores())
         return statistics.friedman_test(self.methods, means[:, self._shared_problems], self.alpha)
+
+    # Output
+
+    def to_text(self, path: FilePath | None = None, *, columns: Iterable[str] | None = None) -> str:
+        """The tables, also written to `path` if one is given.
+
+        `columns` names the summaries to show, such as ``["mean", "std", "success_rate"]``.
+        """
+        return _written(markup.as_text(report(self, columns)), path)
+
+    def to_markdown(
+        self, path: FilePath | None = None, *, columns: Iterable[str] | None = None
+    ) -> str:
+        """Like `to_text`, in Markdown."""
+        return _written(markup.as_markdown(report(self, columns)), path)
+
+    def to_latex(
+        self, path: FilePath | None = None, *, columns: Iterable[str] | None = None
+    ) -> str:
+        """Like `to_text`, as LaTeX tables for the booktabs package."""
+        return _written(markup.as_latex(report(self, columns)), path)
+
+    def to_csv(self, path: FilePath | None = None, *, per_run: bool = False) -> str:
+        """Every summary, or with `per_run` a row for each run. NaN is an empty cell."""
+        from .spreadsheet import runs_csv, summary_csv
+
+        return _written(runs_csv(self) if as_flag("per_run", per_run) else summary_csv(self), path)
+
+    def __repr__(self) -> str:
+        return self.to_text().rstrip()
+
+    def plot_convergence(self, problems: str | int | Iterable[str | int] | None = None) -> "Figure":
+        """Draws the median error and its quartiles, for each problem. Needs matplotlib."""
+        from .plots import plot_convergence
+
+        chosen = self.problems if problems is None else problems
+        if isinstance(chosen, str) or not isinstance(chosen, Iterable):
+            chosen = [chosen]
+        return plot_convergence(
+            self, [read_position("problem", one, self.problems) for one in chosen]
+        )
+
+    def plot_ranks(self) -> "Figure":
+        """Draws the critical-difference diagram. Needs matplotlib and SciPy."""
+        from .plots import plot_ranks
+
+        return plot_ranks(self.friedman(), self.alpha)
+
+    def save(self, path: FilePath) -> None:
+        """Writes the runs' figures to a file, atomically. It holds no objective and no pickle."""
+        from .storage import save
+
+        save(self, path)
+
+    @staticmethod
+    def load(path: FilePath) -> "Comparison":
+        """Reads a file that `save` wrote."""
+        from .storage import load
+
+        return load(path)
 
     @property
     def _shared_problems(self) -> NDArray[np.intp]:

@@ -1,0 +1,84 @@
+"""Lays a report out as text, Markdown or LaTeX. Every cell and note is escaped."""
+
+import re
+from collections.abc import Callable
+
+from .report import Report, Table
+
+_MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]<>|~&$#@^{}]|:(?=\S)|(?<=www)\.")
+_LATEX_SPECIALS = str.maketrans(
+    {
+        **{special: rf"\{special}" for special in "&%$#_{}"},
+        **{special: f"{{{special}}}" for special in "[]*`'"},  # after \\ or in a ligature, they act
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
+
+def printable(text: str) -> str:
+    """With line breaks and control characters spelt out."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def as_text(report: Report) -> str:
+    blocks = []
+    for table in report.tables:
+        headings, groups = _aligned(table, printable)
+        lines = [headings, ["-" * len(heading) for heading in headings]]
+        lines += [row for group in groups for row in group]
+        blocks.append("\n".join("  ".join(line).rstrip() for line in lines))
+    return "\n\n".join([*blocks, "\n".join(map(printable, report.notes))]) + "\n"
+
+
+def as_markdown(report: Report) -> str:
+    blocks = []
+    for table in report.tables:
+        headings, groups = _aligned(table, _markdown)
+        rule = [
+            "-" * (len(heading) - 1) + ("-" if index < table.text_columns else ":")
+            for index, heading in enumerate(headings)
+        ]
+        lines = [headings, rule, *(row for group in groups for row in group)]
+        blocks.append("\n".join(f"| {' | '.join(line)} |" for line in lines))
+    notes = "\n".join(f"- {_markdown(note)}" for note in report.notes)
+    return "\n\n".join([*blocks, notes]) + "\n"
+
+
+def as_latex(report: Report) -> str:
+    blocks = []
+    for table in report.tables:
+        headings, groups = _aligned(table, _latex)
+        alignment = ("l" * table.text_columns).ljust(len(headings), "r")
+        lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", " & ".join(headings) + r" \\"]
+        for group in groups:
+            lines += [r"\midrule", *(" & ".join(row) + r" \\" for row in group)]
+        blocks.append("\n".join([*lines, r"\bottomrule", r"\end{tabular}"]))
+    notes = "\n".join(map(_latex, report.notes))
+    return "% Needs \\usepackage{booktabs}\n" + "\n\n\\medskip\n".join([*blocks, notes]) + "\n"
+
+
+def _markdown(text: str) -> str:
+    return _MARKDOWN_SPECIALS.sub(r"\\\g<0>", printable(text))
+
+
+def _latex(text: str) -> str:
+    return re.sub("-(?=-)", "-{}", printable(text).translate(_LATEX_SPECIALS))
+
+
+def _aligned(table: Table, escape: Callable[[str], str]) -> tuple[list[str], list[list[list[str]]]]:
+    """The headings and the groups, escaped and padded."""
+    groups = [
+        [list(map(escape, row)) for row in group] for group in [[table.headings], *table.groups]
+    ]
+    rows = [row for group in groups for row in group]
+    for index in range(len(table.headings)):
+        width = max(len(row[index]) for row in rows)
+        pad = str.ljust if index < table.text_columns else str.rjust
+        for row in rows:
+            row[index] = pad(row[index], width)
+    return rows[0], groups[1:]

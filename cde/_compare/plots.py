@@ -1,0 +1,168 @@
+"""Draws convergence curves and the critical-difference diagram."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._extras import require
+from .markup import printable
+from .statistics import Friedman, quantile
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from .comparison import Comparison
+
+MAX_PANELS = 100
+_PANEL_INCHES = 3.3, 2.5
+_DASHES = ("solid", "dashed", "dashdot", "dotted")
+_LONGEST_LABEL = 60
+
+
+def _new_figure(width: float, height: float) -> "Figure":
+    require("matplotlib", "Plotting")
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def _label(text: str, longest: int = _LONGEST_LABEL) -> str:
+    text = printable(text)
+    return text if len(text) <= longest else f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
+
+
+def _line_style(method: int) -> dict[str, Any]:
+    return {"color": f"C{method % 10}", "linestyle": _DASHES[method % 4], "linewidth": 1.6}
+
+
+def plot_convergence(comparison: "Comparison", problems: list[int]) -> "Figure":
+    if not 0 < len(problems) <= MAX_PANELS:
+        raise ValueError(
+            f"There are {len(problems)} problems. Pass 1 to {MAX_PANELS} as problems=."
+        )
+    columns = len(problems) if len(problems) <= 3 else math.ceil(math.sqrt(len(problems)))
+    rows = math.ceil(len(problems) / columns)
+    width, height = max(columns * _PANEL_INCHES[0], 6.4), max(rows * _PANEL_INCHES[1], 3.2)
+    labels = [_label(label) for label in comparison.methods]
+    legend_columns = max(1, min(len(labels), int(width / (0.8 + 0.08 * max(map(len, labels))))))
+    figure = _new_figure(width, height + 0.5 + 0.25 * math.ceil(len(labels) / legend_columns))
+    from matplotlib.lines import Line2D
+
+    for panel, problem in enumerate(problems):
+        ax = figure.add_subplot(rows, columns, panel + 1)
+        _draw_problem(ax, comparison, problem)
+        if panel + columns >= len(problems):
+            ax.set_xlabel("evaluations")
+        if comparison._design.goals[problem].f_min is None:
+            ax.set_ylabel("best value")
+        elif panel % columns == 0:
+            ax.set_ylabel("error")
+    legend = figure.legend(
+        [Line2D([], [], **_line_style(method)) for method in range(len(labels))],
+        ["label"] * len(labels),  # set below: a leading underscore would hide an entry
+        loc="outside upper center",
+        ncols=legend_columns,
+        frameon=False,
+        title="Median, with the middle half of the runs shaded",
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)
+    return figure
+
+
+def _draw_problem(ax: "Axes", comparison: "Comparison", problem: int) -> None:
+    from matplotlib.ticker import EngFormatter, MaxNLocator
+
+    goal = comparison._design.goals[problem]
+    curves = {}
+    for method in np.flatnonzero(comparison.finished[:, problem].any(axis=1)):
+        nfev, errors = comparison.convergence(method, problem)
+        levels = np.array([quantile(errors, level) for level in (0.25, 0.5, 0.75)])
+        # Matplotlib overflows as it lays out ticks near the largest float.
+        curves[method] = nfev, np.where(np.abs(levels) < 1e200, levels, np.nan)
+
+    drawn = np.concatenate([[], *(levels.ravel() for _, levels in curves.values())])
+    # On a log scale, a curve that reaches zero (or just below, by rounding) leaves by the bottom.
+    lowest = 0 if goal.f_min is None else -goal.tolerance
+    positive = drawn[drawn > 0]
+    if len(positive) and not (drawn < lowest).any():
+        if positive.max() > 10 * positive.min() or (drawn <= 0).any():
+            ax.set_yscale("log")
+        if goal.f_min is not None and np.nanmin(drawn) <= goal.tolerance > 0:
+            ax.axhline(goal.tolerance, color="0.45", linewidth=0.8, linestyle=(0, (1, 2)))
+    for method, (nfev, (low, median, high)) in curves.items():
+        style = _line_style(method)
+        ax.fill_between(nfev, low, high, color=style["color"], alpha=0.18, linewidth=0)
+        ax.plot(nfev, median, marker="o" if len(nfev) == 1 else "", **style)
+    ax.set_title(_label(goal.name, 36), parse_math=False, fontsize="medium")
+    ax.set_xlim(left=0)
+    ax.xaxis.set(major_formatter=EngFormatter(sep=""), major_locator=MaxNLocator(4, integer=True))
+    ax.tick_params(labelsize="small")
+    ax.grid(color="0.92")
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def cliques(ranks: list[float], difference: float) -> list[tuple[float, float]]:
+    """The ends of the longest stretches of sorted ranks that span less than `difference`."""
+    stretches: list[tuple[float, float]] = []
+    for index, first in enumerate(ranks):
+        close = [rank for rank in ranks[index + 1 :] if rank - first < difference]
+        if close and not (stretches and stretches[-1][1] >= close[-1]):
+            stretches.append((first, close[-1]))
+    return stretches
+
+
+def plot_ranks(test: Friedman, alpha: float) -> "Figure":
+    """Demsar (2006), figure 1. Heights are in lines of text, downwards from the axis."""
+    ranked = sorted(test.ranks.items(), key=lambda item: item[1])
+    count, difference = len(ranked), test.critical_difference
+    # The pairwise test is only valid once the overall one has found a difference.
+    bars = cliques([rank for _, rank in ranked], difference if test.p_value < alpha else math.inf)
+    on_left = math.ceil(count / 2)
+    first_line = 1 + 0.45 * len(bars)
+    top, bottom = -2.6, first_line + on_left - 0.4
+    longest = max(len(_label(label)) for label in test.ranks)
+    figure = _new_figure(5.5 + 0.17 * longest, 0.5 + 0.3 * (bottom - top))
+    ax = figure.add_subplot()
+    margin = 0.06 * (count - 1)
+    ax.set(xlim=(1 - margin, count + margin), ylim=(bottom, top))
+    ax.set_axis_off()
+    ink: dict[str, Any] = {"color": "0.15", "linewidth": 1, "clip_on": False}
+
+    ax.plot([1, count], [0, 0], **ink)
+    for tick in range(1, count + 1, math.ceil(count / 20)):
+        ax.plot([tick, tick], [0, -0.25], **ink)
+        ax.text(tick, -0.35, str(tick), ha="center", va="bottom")
+    ruler = min(difference, count - 1)
+    ax.plot(
+        [1, 1 + ruler], [-1.6] * 2, marker="|", markevery=1 if ruler == difference else [0], **ink
+    )
+    beyond = "" if ruler == difference else ", longer than the axis"
+    ax.text(1, -1.85, f"critical difference {difference:.2f}{beyond}", va="bottom")
+
+    for place, (label, rank) in enumerate(ranked):
+        left = place < on_left
+        line = first_line + (place if left else count - 1 - place)
+        edge = 1 - margin if left else count + margin
+        colour = _line_style(list(test.ranks).index(label))["color"]
+        ax.plot([rank, rank, edge], [0, line, line], color=colour, marker="o", markevery=[0])
+        ax.text(
+            edge,
+            line,
+            f"{_label(label)}  {rank:.2f} " if left else f" {rank:.2f}  {_label(label)}",
+            ha="right" if left else "left",
+            va="center",
+            parse_math=False,
+        )
+    for index, (first, last) in enumerate(bars):
+        ends = [first - margin / 5, last + margin / 5]
+        ax.plot(ends, [0.55 + 0.45 * index] * 2, **ink | {"linewidth": 3.5})
+    figure.supxlabel(
+        f"Mean rank; 1 is best. Friedman p = {test.p_value:.2g}. "
+        f"A bar joins methods not told apart at level {alpha:g}.",
+        fontsize="small",
+    )
+    return figure

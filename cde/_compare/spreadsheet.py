@@ -1,0 +1,70 @@
+"""A comparison as CSV, with every digit."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .markup import printable
+from .report import COLUMNS, OUTCOMES
+
+if TYPE_CHECKING:
+    from .comparison import Comparison
+
+
+def summary_csv(comparison: "Comparison") -> str:
+    summaries = [getattr(comparison, name) for name in COLUMNS]
+    runs = comparison.finished.sum(axis=2)
+    try:
+        test = comparison.wilcoxon()
+    except ImportError:
+        test = None
+    rows = []
+    for p, problem in enumerate(comparison.problems):
+        for m, method in enumerate(comparison.methods):
+            row = [_text(problem), _text(method), runs[m, p]]
+            row += [_figure(summary[m, p]) for summary in summaries]
+            if test is None or method == comparison.baseline or math.isnan(test.p_values[m, p]):
+                rows.append([*row, "", ""])
+            else:
+                rows.append([*row, _figure(test.p_values[m, p]), OUTCOMES[test.outcomes[m, p]]])
+    return _csv(["problem", "method", "runs", *COLUMNS, "p_value", "outcome"], rows)
+
+
+def runs_csv(comparison: "Comparison") -> str:
+    names = {
+        "value": "values",
+        "error": "errors",
+        "nfev": "nfev",
+        "evals_to_target": "evals_to_target",
+        "out_of_bounds": "out_of_bounds",
+    }
+    arrays = [getattr(comparison, name) for name in names.values()]
+    problems, methods = (list(map(_text, of)) for of in (comparison.problems, comparison.methods))
+    seeds = comparison.seeds
+    rows = (
+        [problems[p], methods[m], run, seeds[p, run], *(_figure(of[m, p, run]) for of in arrays)]
+        for p, m, run in np.argwhere(comparison.finished.swapaxes(0, 1)).tolist()
+    )
+    return _csv(["problem", "method", "run", "seed", *names], rows)
+
+
+def _text(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from taking the text for a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _figure(number: float) -> str:
+    return "" if math.isnan(number) else repr(float(number)).removesuffix(".0")
+
+
+def _csv(headings: list[str], rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(headings)
+    writer.writerows(rows)
+    return text.getvalue()

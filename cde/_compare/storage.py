@@ -1,0 +1,100 @@
+"""The file format "cde-comparison": a NumPy .npz of a JSON header and plain arrays, no pickle."""
+
+import json
+import os
+import zipfile
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._checks import as_count, as_flag, as_number, shown
+from .comparison import Comparison, FilePath, read_alpha, read_position
+from .inputs import MAX_RUNS
+from .records import RECORD, Design, Goal
+
+FORMAT = "cde-comparison"
+VERSION = 1
+
+_FIELDS = RECORD.names or ()
+_DAMAGE = (KeyError, TypeError, ValueError, AttributeError, EOFError, MemoryError, RuntimeError)
+
+
+def save(comparison: Comparison, path: FilePath) -> None:
+    design = comparison._design
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "methods": design.methods,
+        # As text, since JSON has no infinity.
+        "problems": [
+            asdict(goal) | {"limits": {name: repr(limit) for name, limit in goal.limits.items()}}
+            for goal in design.goals
+        ],
+        "runs": comparison.runs,
+        "seed": hex(design.seed),
+        "stop_at_target": design.stop_at_target,
+        "baseline": comparison.baseline,
+        "alpha": comparison.alpha,
+    }
+    arrays: dict[str, Any] = {name: comparison._records[name] for name in _FIELDS}
+    draft = Path(path).parent / f".{os.urandom(8).hex()}.part"
+    try:
+        with draft.open("xb") as file:
+            np.savez_compressed(file, header=json.dumps(header), seeds=design.seeds, **arrays)
+        draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def load(path: FilePath) -> Comparison:
+    with Path(path).open("rb") as file:
+        try:
+            with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+                header = json.loads(archive["header"].item())
+                if header["format"] != FORMAT:
+                    raise ValueError(f"its format is {shown(header['format'])}")
+                if header["version"] == VERSION:
+                    return _comparison(header, archive)
+        except (*_DAMAGE, OSError, zipfile.BadZipFile, zlib.error) as error:
+            raise ValueError(
+                f"{path} is damaged, or was not written by Comparison.save: {error}"
+            ) from error
+    raise ValueError(
+        f"{path} is in version {shown(header['version'])} of the format, and this release reads "
+        f"version {VERSION}. Upgrade cde-optimize."
+    )
+
+
+def _comparison(header: dict[str, Any], archive: Any) -> Comparison:
+    methods = {label: str(method) for label, method in header["methods"].items()}
+    goals = [
+        Goal(
+            name=str(goal["name"]),
+            f_min=None if goal["f_min"] is None else as_number("f_min", goal["f_min"]),
+            tolerance=as_number("tolerance", goal["tolerance"]),
+            limits={name: float(limit) for name, limit in goal["limits"].items()},
+        )
+        for goal in header["problems"]
+    ]
+    as_count("the number of runs", len(methods) * len(goals) * header["runs"], 1, MAX_RUNS)
+    records = np.zeros((len(methods), len(goals), header["runs"]), RECORD)
+    seeds = np.zeros(records.shape[1:], np.int64)
+    for name, array in {"seeds": seeds, **{name: records[name] for name in _FIELDS}}.items():
+        stored = archive[name]
+        if stored.shape != array.shape:
+            raise ValueError(f"{name} has shape {stored.shape}, not {array.shape}")
+        np.copyto(array, stored, casting="equiv")
+    design = Design(
+        methods=methods,
+        goals=goals,
+        seed=int(header["seed"], 16),
+        seeds=seeds,
+        stop_at_target=as_flag("stop_at_target", header["stop_at_target"]),
+    )
+    baseline = list(methods)[read_position("baseline", header["baseline"], list(methods))]
+    return Comparison(design, records, baseline, read_alpha(header["alpha"]))
