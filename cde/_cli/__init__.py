@@ -9,9 +9,9 @@ from typing import NoReturn
 
 from .. import __version__
 from .._checks import as_choice
-from . import listing, run
+from . import compare, listing, run
 
-COMMANDS = {"run": run, "list": listing}
+COMMANDS = {"run": run, "compare": compare, "list": listing}
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -69,7 +69,7 @@ def compare(
         If an objective raises or Ctrl-C is pressed, the exception carries a `Comparison` of the
         finished runs as its ``cde_result`` attribute.
     """
-    from .workers import execute
+    from .workers import assign_workers, execute
 
     labelled = read_methods(methods)
     tasks = read_tasks(problems, dim, tolerance, options)
@@ -84,11 +84,13 @@ def compare(
     alpha = read_alpha(alpha)
     if progress is None:
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    progress = as_flag("progress", progress)
     plan.check()
+    crew = assign_workers(plan, workers)
 
     comparison = Comparison(plan.design(), plan.blank_records(), baseline, alpha)
     try:
-        execute(plan, comparison._records, workers, as_flag("progress", progress))
+        execute(plan, crew, comparison._records, progress)
     except BaseException as error:
         with suppress(Exception):
             object.__setattr__(error, "cde_result", comparison)

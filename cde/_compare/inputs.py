@@ -62,11 +62,10 @@ def read_tasks(
     for name in options.keys() & _INSTEAD.keys():
         raise TypeError(f"compare has no option {name!r}. {_INSTEAD[name]}")
     refuse_unknown(options, _OPTIONS)
-    found = [
-        problem
-        for item in _listed("problems", problems, MAX_PROBLEMS)
-        for problem in expand_problem(item, dim)
-    ]
+    items = _listed("problems", problems, MAX_PROBLEMS)
+    if dim is not None and all(isinstance(item, Problem) for item in items):
+        raise ValueError(f"dim is {shown(dim)}, but a Problem's bounds set its size. Leave it out.")
+    found = [problem for item in items for problem in _expanded(item, dim)]
     names = _distinct([_as_name("a problem's name", problem.name) for problem in found])
 
     given = {"tolerance": tolerance, **options}
@@ -88,7 +87,7 @@ def read_tasks(
     return tasks
 
 
-def expand_problem(item: object, dim: int | None) -> list[Problem]:
+def _expanded(item: object, dim: int | None) -> list[Problem]:
     if isinstance(item, str):
         if item in SUITES:
             return functions.suite(item, dim)

@@ -39,9 +39,7 @@ def _line_style(method: int) -> dict[str, Any]:
 
 def plot_convergence(comparison: "Comparison", problems: list[int]) -> "Figure":
     if not 0 < len(problems) <= MAX_PANELS:
-        raise ValueError(
-            f"There are {len(problems)} problems. Pass 1 to {MAX_PANELS} as problems=."
-        )
+        raise ValueError(f"One figure takes 1 to {MAX_PANELS} problems, not {len(problems)}.")
     columns = len(problems) if len(problems) <= 3 else math.ceil(math.sqrt(len(problems)))
     rows = math.ceil(len(problems) / columns)
     width, height = max(columns * _PANEL_INCHES[0], 6.4), max(rows * _PANEL_INCHES[1], 3.2)
@@ -77,7 +75,7 @@ def _draw_problem(ax: "Axes", comparison: "Comparison", problem: int) -> None:
 
     goal = comparison._design.goals[problem]
     curves = {}
-    for method in np.flatnonzero(comparison.finished[:, problem].any(axis=1)):
+    for method in np.flatnonzero(comparison.finished[:, problem].any(axis=1)).tolist():
         nfev, errors = comparison.convergence(method, problem)
         levels = np.array([quantile(errors, level) for level in (0.25, 0.5, 0.75)])
         # Matplotlib overflows as it lays out ticks near the largest float.
@@ -159,7 +157,7 @@ def plot_ranks(test: Friedman, alpha: float) -> "Figure":
         )
     for index, (first, last) in enumerate(bars):
         ends = [first - margin / 5, last + margin / 5]
-        ax.plot(ends, [0.55 + 0.45 * index] * 2, **ink | {"linewidth": 3.5})
+        ax.plot(ends, [0.55 + 0.45 * index] * 2, color=ink["color"], linewidth=3.5)
     figure.supxlabel(
         f"Mean rank; 1 is best. Friedman p = {test.p_value:.2g}. "
         f"A bar joins methods not told apart at level {alpha:g}.",

@@ -60,7 +60,7 @@ def report(comparison: "Comparison", columns: Iterable[str] | None) -> Report:
         for key in figures
         if COLUMNS[key].meaning
     ]
-    started = comparison.finished.any(axis=2)
+    started = np.asarray(comparison.finished.any(axis=2))
     cells = {
         COLUMNS[name].heading: [
             [

@@ -40,11 +40,14 @@ def save(comparison: Comparison, path: FilePath) -> None:
         "alpha": comparison.alpha,
     }
     arrays: dict[str, Any] = {name: comparison._records[name] for name in _FIELDS}
-    draft = Path(path).parent / f".{os.urandom(8).hex()}.part"
+    if Path(path).exists() and not Path(path).is_file():
+        raise OSError(f"{path} is not a regular file. Pass the path of one.")
+    destination = Path(path).resolve()
+    draft = destination.parent / f".{os.urandom(8).hex()}.part"
     try:
         with draft.open("xb") as file:
             np.savez_compressed(file, header=json.dumps(header), seeds=design.seeds, **arrays)
-        draft.replace(path)
+        draft.replace(destination)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from .._checks import shown
 from .._extras import require
@@ -17,8 +17,15 @@ MAX_WORKERS = 1024
 Keep: TypeAlias = Callable[[Job, Record], None]
 
 
-def execute(plan: Plan, records: Records, workers: int | None, progress: bool) -> None:
-    """Fills `records`. Whatever is raised, no worker outlives the call."""
+class Crew(NamedTuple):
+    compiled: list[int]  # the problems that threads can share
+    threads: int
+    python: list[int]
+    processes: int
+    parcel: bytes | None
+
+
+def assign_workers(plan: Plan, workers: int | None) -> Crew:
     count = _read_workers(workers)
     problems = range(len(plan.tasks))
     compiled = [index for index in problems if isinstance(plan.tasks[index].fun, Function)]
@@ -26,7 +33,12 @@ def execute(plan: Plan, records: Records, workers: int | None, progress: bool) -
     runs_each = plan.runs * len(plan.methods)
     threads, processes = (min(count, runs_each * len(group)) for group in (compiled, python))
     parcel = _parcel(plan, insist=workers is not None) if processes > 1 else None
+    return Crew(compiled, threads, python, processes, parcel)
 
+
+def execute(plan: Plan, crew: Crew, records: Records, progress: bool) -> None:
+    """Fills `records`. Whatever is raised, no worker outlives the call."""
+    compiled, threads, python, processes, parcel = crew
     bar = Progress(records.size, "runs") if progress else None
     finished = 0
 
