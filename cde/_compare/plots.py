@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._checks import Array
 from .._extras import require
 from .markup import printable
+from .records import Goal
 from .statistics import Friedman, quantile
 
 if TYPE_CHECKING:
@@ -17,15 +19,17 @@ if TYPE_CHECKING:
 
 MAX_PANELS = 100
 _PANEL_INCHES = 3.3, 2.5
+_AXIS_INCHES, _CAPTION_INCHES = 4.8, 0.4
 _DASHES = ("solid", "dashed", "dashdot", "dotted")
 _LONGEST_LABEL = 60
+_LEAST_DRAWN, _MOST_DRAWN = 1e-300, 1e150  # beyond these, matplotlib's ticks overflow
 
 
-def _new_figure(width: float, height: float) -> "Figure":
+def _new_figure(width: float, height: float, layout: str = "constrained") -> "Figure":
     require("matplotlib", "Plotting")
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(width, height), layout="constrained")
+    return pyplot.figure(figsize=(width, height), layout=layout)
 
 
 def _label(text: str, longest: int = _LONGEST_LABEL) -> str:
@@ -63,7 +67,8 @@ def plot_convergence(comparison: "Comparison", problems: list[int]) -> "Figure":
         loc="outside upper center",
         ncols=legend_columns,
         frameon=False,
-        title="Median, with the middle half of the runs shaded",
+        title="Median, with the middle half of the runs shaded. Grey dots mark the tolerance.",
+        title_fontsize="small",
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)
@@ -78,29 +83,40 @@ def _draw_problem(ax: "Axes", comparison: "Comparison", problem: int) -> None:
     for method in np.flatnonzero(comparison.finished[:, problem].any(axis=1)).tolist():
         nfev, errors = comparison.convergence(method, problem)
         levels = np.array([quantile(errors, level) for level in (0.25, 0.5, 0.75)])
-        # Matplotlib overflows as it lays out ticks near the largest float.
-        curves[method] = nfev, np.where(np.abs(levels) < 1e200, levels, np.nan)
+        curves[method] = nfev, np.where(np.abs(levels) < _MOST_DRAWN, levels, np.nan)
 
-    drawn = np.concatenate([[], *(levels.ravel() for _, levels in curves.values())])
-    # On a log scale, a curve that reaches zero (or just below, by rounding) leaves by the bottom.
-    lowest = 0 if goal.f_min is None else -goal.tolerance
-    positive = drawn[drawn > 0]
-    if len(positive) and not (drawn < lowest).any():
-        if positive.max() > 10 * positive.min() or (drawn <= 0).any():
-            ax.set_yscale("log")
-        if goal.f_min is not None and np.nanmin(drawn) <= goal.tolerance > 0:
-            ax.axhline(goal.tolerance, color="0.45", linewidth=0.8, linestyle=(0, (1, 2)))
     for method, (nfev, (low, median, high)) in curves.items():
         style = _line_style(method)
         ax.fill_between(nfev, low, high, color=style["color"], alpha=0.18, linewidth=0)
         ax.plot(nfev, median, marker="o" if len(nfev) == 1 else "", **style)
+    _choose_scale(
+        ax, np.concatenate([[], *(levels.ravel() for _, levels in curves.values())]), goal
+    )
     ax.set_title(_label(goal.name, 36), parse_math=False, fontsize="medium")
     ax.set_xlim(left=0)
-    ax.xaxis.set(major_formatter=EngFormatter(sep=""), major_locator=MaxNLocator(4, integer=True))
+    ax.xaxis.set(
+        major_formatter=EngFormatter(sep=""),
+        major_locator=MaxNLocator(5, steps=[1, 2, 5, 10], integer=True),
+    )
     ax.tick_params(labelsize="small")
     ax.grid(color="0.92")
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def _choose_scale(ax: "Axes", drawn: Array, goal: Goal) -> None:
+    # On a log scale, a curve that reaches zero (or just below, by rounding) leaves by the bottom.
+    positive = drawn[drawn > 0]
+    if len(positive) == 0 or (drawn < (0 if goal.f_min is None else -goal.tolerance)).any():
+        return
+    low, high = positive.min(), positive.max()
+    shows_tolerance = goal.f_min is not None and np.nanmin(drawn) <= goal.tolerance > 0
+    if shows_tolerance:
+        ax.axhline(goal.tolerance, color="0.45", linewidth=0.8, linestyle=(0, (1, 2)))
+        low, high = min(low, goal.tolerance), max(high, goal.tolerance)
+    if high / 10 > low:
+        ax.set_ylim(max(low, _LEAST_DRAWN) / 3, max(high, _LEAST_DRAWN) * 3)
+        ax.set_yscale("log")
 
 
 def cliques(ranks: list[float], difference: float) -> list[tuple[float, float]]:
@@ -122,8 +138,7 @@ def plot_ranks(test: Friedman, alpha: float) -> "Figure":
     on_left = math.ceil(count / 2)
     first_line = 1 + 0.45 * len(bars)
     top, bottom = -2.6, first_line + on_left - 0.4
-    longest = max(len(_label(label)) for label in test.ranks)
-    figure = _new_figure(5.5 + 0.17 * longest, 0.5 + 0.3 * (bottom - top))
+    figure = _new_figure(_AXIS_INCHES, _CAPTION_INCHES + 0.3 * (bottom - top), layout="none")
     ax = figure.add_subplot()
     margin = 0.06 * (count - 1)
     ax.set(xlim=(1 - margin, count + margin), ylim=(bottom, top))
@@ -141,13 +156,14 @@ def plot_ranks(test: Friedman, alpha: float) -> "Figure":
     beyond = "" if ruler == difference else ", longer than the axis"
     ax.text(1, -1.85, f"critical difference {difference:.2f}{beyond}", va="bottom")
 
+    widest = 0.0
     for place, (label, rank) in enumerate(ranked):
         left = place < on_left
         line = first_line + (place if left else count - 1 - place)
         edge = 1 - margin if left else count + margin
         colour = _line_style(list(test.ranks).index(label))["color"]
         ax.plot([rank, rank, edge], [0, line, line], color=colour, marker="o", markevery=[0])
-        ax.text(
+        text = ax.text(
             edge,
             line,
             f"{_label(label)}  {rank:.2f} " if left else f" {rank:.2f}  {_label(label)}",
@@ -155,6 +171,7 @@ def plot_ranks(test: Friedman, alpha: float) -> "Figure":
             va="center",
             parse_math=False,
         )
+        widest = max(widest, text.get_window_extent().width / figure.dpi)
     for index, (first, last) in enumerate(bars):
         ends = [first - margin / 5, last + margin / 5]
         ax.plot(ends, [0.55 + 0.45 * index] * 2, color=ink["color"], linewidth=3.5)
@@ -162,5 +179,11 @@ def plot_ranks(test: Friedman, alpha: float) -> "Figure":
         f"Mean rank; 1 is best. Friedman p = {test.p_value:.2g}. "
         f"A bar joins methods not told apart at level {alpha:g}.",
         fontsize="small",
+        y=0.1 / figure.get_figheight(),
+    )
+    width, side = _AXIS_INCHES + 2 * (widest + 0.2), widest + 0.2
+    figure.set_figwidth(width)
+    figure.subplots_adjust(
+        side / width, _CAPTION_INCHES / figure.get_figheight(), 1 - side / width, 1
     )
     return figure

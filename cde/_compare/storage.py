@@ -28,11 +28,7 @@ def save(comparison: Comparison, path: FilePath) -> None:
         "format": FORMAT,
         "version": VERSION,
         "methods": design.methods,
-        # As text, since JSON has no infinity.
-        "problems": [
-            asdict(goal) | {"limits": {name: repr(limit) for name, limit in goal.limits.items()}}
-            for goal in design.goals
-        ],
+        "problems": [asdict(goal) for goal in design.goals],
         "runs": comparison.runs,
         "seed": hex(design.seed),
         "stop_at_target": design.stop_at_target,
@@ -80,7 +76,7 @@ def _comparison(header: dict[str, Any], archive: Any) -> Comparison:
             name=str(goal["name"]),
             f_min=None if goal["f_min"] is None else as_number("f_min", goal["f_min"]),
             tolerance=as_number("tolerance", goal["tolerance"]),
-            limits={name: float(limit) for name, limit in goal["limits"].items()},
+            limits={name: as_number(name, limit) for name, limit in goal["limits"].items()},
         )
         for goal in header["problems"]
     ]

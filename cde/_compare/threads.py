@@ -2,6 +2,7 @@
 
 import ctypes
 import threading
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -19,7 +20,7 @@ class _Cancelled(BaseException):
 def run_in_threads(plan: Plan, jobs: Iterator[Job], keep: Keep, count: int) -> None:
     # A future for each run would cost as much as a short run, and could not be stopped once begun.
     waiting = iter(list(jobs))  # unlike a generator, it can be shared
-    finished: list[tuple[Job, Record]] = []
+    finished: deque[tuple[Job, Record]] = deque()
     endings: SimpleQueue[BaseException | None] = SimpleQueue()
     dismissals: SimpleQueue[None] = SimpleQueue()
     cancellable: list[int] = []
@@ -34,13 +35,14 @@ def run_in_threads(plan: Plan, jobs: Iterator[Job], keep: Keep, count: int) -> N
                         break
                     finished.append((job, plan.perform(job)))
                 endings.put(None)
-            except Exception as error:
+            except BaseException as error:
                 endings.put(error)
             dismissals.get()  # stay in this block until _Cancelled can no longer be sent
 
     def collect() -> None:
         while finished:
-            keep(*finished.pop())
+            keep(*finished[0])
+            finished.popleft()  # only now, as Ctrl-C may come at any line
 
     threads = [threading.Thread(target=work, name="cde.compare", daemon=True) for _ in range(count)]
     try:

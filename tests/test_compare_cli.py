@@ -1,0 +1,99 @@
+import csv
+import io
+import sys
+from pathlib import Path
+
+import pytest
+from matplotlib import pyplot
+
+import cde
+from cde._cli import main
+
+QUICK = "--runs 3 --seed 1 --max-evals 200"
+MODEL = """
+from pathlib import Path
+
+calls = 0
+
+def loss(x):
+    Path("called").touch()
+    print("noise")
+    return x @ x + 1
+
+def tiring(x):
+    global calls
+    calls += 1
+    return x @ x / (calls <= 500 or None)
+"""
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_with_a_model(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", [str(Path(cde.__file__).parents[1]), *sys.path])
+    monkeypatch.setenv("PYTHONPATH", sys.path[0])
+    monkeypatch.chdir(tmp_path)
+    Path("model.py").write_text(MODEL)
+    yield
+    pyplot.close("all")
+
+
+def run(words):
+    return main(f"compare {words} {QUICK}".split())
+
+
+def test_it_prints_what_python_returns(capsys):
+    assert run("wmwc8 step --dim 3 --methods de de:F=0.9 --baseline de:F=0.9 --tolerance 5") == 0
+
+    methods = {"de": cde.DE(), "de:F=0.9": cde.DE(F=0.9)}
+    options = {"dim": 3, "runs": 3, "seed": 1, "max_evals": 200, "baseline": 1, "tolerance": 5}
+    assert capsys.readouterr().out == cde.compare(methods, ["wmwc8", "step"], **options).to_text()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_function_from_a_file(capfd, workers):
+    own = "model.py:loss --bounds -1:1 --dim 2 --f-min 1"
+    assert run(f"{own} --methods de --format runs-csv --workers {workers}") == 0
+
+    rows = list(csv.DictReader(io.StringIO(capfd.readouterr().out)))
+    problem = cde.Problem("model.py:loss", lambda x: x @ x + 1, [(-1, 1)] * 2, 1)
+    expected = cde.compare("de", problem, runs=3, seed=1, max_evals=200, workers=1)
+    assert [float(row["error"]) for row in rows] == expected.errors.ravel().tolist()
+
+
+def test_files():
+    outputs = "--output t.tex --save runs.npz --plot c.png --plot-ranks r.pdf"
+    assert run(f"sphere --methods de jde {outputs}") == 0
+
+    assert Path("t.tex").read_text() == cde.Comparison.load("runs.npz").to_latex()
+    assert Path("c.png").read_bytes().startswith(b"\x89PNG")
+    assert Path("r.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_failing_objective_still_gives_the_finished_runs(capsys):
+    assert run("model.py:tiring --bounds -1:1 --methods de --workers 1") == 1
+
+    out, err = capsys.readouterr()
+    assert "INCOMPLETE: 2 of 3" in out
+    assert "TypeError" in err
+    assert "In run 2 of de on model.py:tiring" in err
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--output missing/t.csv", "Cannot write missing/t.csv"),
+        ("--save .", "Cannot write ."),
+        ("--output t.md --plot c.doc", "the suffix of c.doc"),
+        ("--output a.png --plot ./a.png", "same path"),
+        ("--plot-ranks r.png", "two or more methods"),
+        ("--columns maen", "Did you mean 'mean'"),
+        ("--methods de", "twice"),
+        ("--baseline gde", "baseline is 'gde'"),
+        ("--workers 0", "workers is 0"),
+    ],
+)
+def test_bad_input_is_found_before_the_runs(capsys, words, message):
+    assert run(f"model.py:loss --bounds -1:1 --methods de {words}") == 2
+
+    assert message in capsys.readouterr().err
+    assert {path.name for path in Path().iterdir()} <= {"model.py", "__pycache__"}
