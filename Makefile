@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-SOURCES := setup.py pyproject.toml $(shell find cde -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+SOURCES := setup.py pyproject.toml $(shell find cde -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 
 .PHONY: run test lint bench clean
 
@@ -14,7 +14,7 @@ test: $(VENV)/extra-test
 lint: $(VENV)/extra-test $(VENV)/extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $$(find cde tests docs bench -name '*.pyx' -o -name '*.pxd')
+	$(BIN)/cython-lint $$(find cde tests docs bench -name '*.pyx' -o -name '*.px[di]')
 	$(BIN)/mypy
 
 bench: $(VENV)/extra-bench

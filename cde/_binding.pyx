@@ -11,15 +11,12 @@ from libc.string cimport memcpy, memset
 from ._core cimport settings as rules
 from ._core.clock cimport seconds
 from ._core.dispatch cimport choose_path
-from ._core.drive cimport Objective
 from ._core.errors cimport NO_MEMORY, OK, Error, ErrorCode
-from ._core.functions.builtin cimport Builtin
-from ._core.lanes cimport MAX_WIDTH
 from ._core.path cimport Path
 from ._core.problem cimport Problem
 from ._core.rng cimport RNG_LANES, Rng
-from ._core.space cimport decode_row
-from ._core.state cimport MAX_TIME, RUNNING, State, Status
+from ._core.space cimport point_of
+from ._core.state cimport MAX_TIME, RUNNING, STARTING, State, Status
 
 import numpy as np
 
@@ -62,21 +59,16 @@ cdef double* data_of(array) except? NULL:
     return data
 
 
-def choices_for(str name):
-    cdef const char* choices = rules.choices_for(name.encode())
-    return choices.decode().split(", ") if choices else []
-
-
 cdef class Settings:
     cdef rules.Settings values
 
-    def __cinit__(self):
-        rules.default_settings(&self.values)
+    def __cinit__(self, str method not None):
+        cdef Error error
+        check(rules.default_settings(&self.values, method.encode(), &error), &error)
 
-    def copy(self):
-        cdef Settings twin = Settings.__new__(Settings)
-        twin.values = self.values
-        return twin
+    def choices_for(self, str name):
+        cdef const char* choices = rules.choices_for(&self.values, name.encode())
+        return choices.decode().split(", ") if choices else []
 
     def set_number(self, str name, double value):
         cdef Error error
@@ -91,52 +83,7 @@ cdef class Settings:
         check(path.check_method(&self.values, &error), &error)
 
 
-cdef class CompiledObjective:
-    """An objective that runs without the GIL."""
-
-    cdef Objective objective
-    cdef readonly size_t dim
-
-    def evaluate(self, const double[:, ::1] points not None):
-        cdef size_t total = points.shape[0], done = 0, count, k
-        cdef double* rows[CHUNK]
-        if <size_t>points.shape[1] != self.dim:
-            raise ValueError(f"Expected {self.dim} columns, not {points.shape[1]}.")
-        values = empty(total)
-        cdef double* out = data_of(values)
-        with nogil:
-            while done < total:
-                count = min(total - done, <size_t>CHUNK)
-                for k in range(count):
-                    rows[k] = <double*>&points[done + k, 0]
-                self.objective.evaluate(self.objective.data, rows, count, out + done)
-                done += count
-        return values
-
-
-cdef class BuiltinObjective(CompiledObjective):
-    """A test function at one dimension. It has working space, so each thread needs its own."""
-
-    cdef Builtin function
-    cdef object columns
-    cdef const double[::1] offset
-
-    def __cinit__(self, str formula, size_t dim, offset=None, noise_seed=None, noise_drawn=0):
-        self.function.formula = path.find_formula(formula.encode())
-        if self.function.formula == NULL or dim == 0:
-            raise ValueError(f"There is no formula {formula!r} in {dim} variables.")
-        self.dim = self.function.dim = dim
-        self.columns = empty((dim + 1) * MAX_WIDTH)
-        self.function.columns = <double*>((<size_t>data_of(self.columns) + 63) // 64 * 64)
-        if offset is not None:
-            self.offset = np.ascontiguousarray(np.broadcast_to(offset, dim))
-            self.function.offset = &self.offset[0]
-        if noise_seed is not None:
-            self.function.noisy = True
-            self.function.noise_seed, self.function.noise_drawn = noise_seed, noise_drawn
-        self.objective.evaluate = path.evaluate_builtin
-        self.objective.data = &self.function
-        self.objective.pace = 1
+include "_binding_objectives.pxi"
 
 
 cdef class Engine:
@@ -150,6 +97,8 @@ cdef class Engine:
         const double[::1] x0,
         const double[:, ::1] init,
         const double[::1] init_values,
+        const double[::1] init_violations=None,
+        const int[::1] kinds=None,
     ):
         cdef rules.Settings chosen = settings.values
         cdef Problem problem
@@ -164,6 +113,10 @@ cdef class Engine:
             problem.init, problem.init_count = &init[0, 0], init.shape[0]
         if init_values is not None:
             problem.init_values = &init_values[0]
+        if init_violations is not None:
+            problem.init_violations = &init_violations[0]
+        if kinds is not None:
+            problem.kinds = &kinds[0]
         with nogil:
             code = path.start_run(&chosen, &problem, &self.state, &error)
         check(code, &error)
@@ -209,10 +162,15 @@ cdef class Engine:
             memcpy(out + k * dim, rows[k], dim * sizeof(double))
         return points
 
-    def tell(self, const double[::1] values not None):
+    def tell(self, const double[::1] values not None, const double[::1] violations=None):
+        cdef const double* excess = NULL
+        if violations is not None:
+            if violations.shape[0] != values.shape[0]:
+                raise ValueError("Expected one violation for each value.")
+            excess = &violations[0]
         if values.shape[0] > self.pending:
             raise ValueError(f"Got {values.shape[0]} values for {self.pending} points.")
-        path.tell(self.state, &values[0], NULL, values.shape[0])
+        path.tell(self.state, &values[0], excess, values.shape[0])
         if seconds() >= self.state.deadline:
             path.stop_run(self.state, MAX_TIME)
 
@@ -260,12 +218,16 @@ cdef class Engine:
         cdef bint ends_in_history = (
             entries and state.history.evaluations[entries - 1] == state.evaluations
         )
-        x, population, values = empty(dim), empty((state.size, dim)), empty(state.size)
-        decode_row(state, state.best_row, data_of(x))
+        cdef size_t size = state.size
+        if state.phase == STARTING and state.status == RUNNING:
+            size = min(size, <size_t>(state.batch.rows - state.members.rows) + state.told)
+        x, population, values, violations = empty(dim), empty((size, dim)), empty(size), empty(size)
+        memcpy(data_of(x), point_of(state, state.best_row), dim * sizeof(double))
+        memcpy(data_of(violations), state.members.violations, size * sizeof(double))
         cdef double* rows = data_of(population)
         cdef double* out = data_of(values)
-        for k in range(state.size):
-            decode_row(state, state.members.rows[k], rows + k * dim)
+        for k in range(size):
+            memcpy(rows + k * dim, point_of(state, state.members.rows[k]), dim * sizeof(double))
             out[k] = state.sign * state.members.values[k]
 
         best = empty(entries + (state.evaluations > 0 and not ends_in_history))
@@ -279,6 +241,8 @@ cdef class Engine:
             "x": x,
             "population": population,
             "population_values": values,
+            "population_violations": violations,
+            "violation": max(state.best.violation, 0.0),
             "history_nfev": nfev,
             "history_best": best,
             "out_of_bounds": state.out_of_bounds,
@@ -293,6 +257,8 @@ cdef class Engine:
         """For tests: the donors, scales and crossover flags behind the trials now on offer."""
         cdef State* state = self.state
         cdef size_t k, j, p
+        if state.plan.differences == 0:
+            raise RuntimeError("No generation has been planned yet.")
         return {
             "donors": np.array([[state.plan.donors[p][k]
                                  for p in range(2 * <size_t>state.plan.differences + 1)]

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypedDict
 
 from numpy.typing import ArrayLike
 
-from ._binding import Settings, choices_for
+from ._binding import Settings
 from ._checks import as_choice, as_flag, as_number, nearest_hint
 from ._result import Result
 from ._seeds import Seed
@@ -73,4 +73,4 @@ def set_flag(settings: Settings, name: str, value: object) -> None:
 
 
 def set_choice(settings: Settings, name: str, value: object) -> None:
-    settings.set_choice(name, as_choice(name, value, choices_for(name)))
+    settings.set_choice(name, as_choice(name, value, settings.choices_for(name)))

@@ -3,12 +3,13 @@
 from libc.math cimport isnan
 from libc.stdint cimport int16_t, int64_t, uint16_t, uintptr_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from .errors cimport BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, Numeral, fail, spell
 from .lanes cimport WIDTH, vectors_for
-from .problem cimport Problem, check_problem
+from .problem cimport LOGARITHMIC, REAL, Problem, check_problem
 from .settings cimport MAX_COORDINATES, MAX_POPULATION, Settings
+from .space cimport map_box
 from .state cimport (
     ALIGNMENT, HISTORY_CAPACITY, MAX_DONORS, Layout, Plan, Points, State, Variant, take,
     take_doubles, take_indices,
@@ -87,7 +88,7 @@ cdef void take_plan(Layout* layout, Plan* plan, size_t count) noexcept nogil:
     for p in range(MAX_DONORS):
         plan.picks[p] = take_indices(layout, count)
     plan.F = take_doubles(layout, count)
-    plan.second_scales = take_doubles(layout, count)
+    plan.G = plan.second_scales = take_doubles(layout, count)
 
 
 cdef void lay_out(State* state, Layout* layout) noexcept nogil:
@@ -110,33 +111,31 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.history.best = take_doubles(layout, HISTORY_CAPACITY)
     state.convergence.steps = take_doubles(layout, dim)
     state.space.free = take_indices(layout, dim)
-    state.space.template = take_doubles(layout, state.space.dim)
-    if dim < state.space.dim:
-        state.space.rows = take_rows(layout, members, state.space.dim)
+    state.space.kinds = take_indices(layout, dim)
+    state.space.low = take_doubles(layout, state.space.dim)
+    state.space.high = take_doubles(layout, state.space.dim)
+    if state.space.offset:
+        state.space.points = <double**>take(layout, members, sizeof(double*))
     if state.variant.lay_out:
         state.variant.lay_out(state, layout)
-
-
-cdef void copy_box(State* state, const Problem* problem) noexcept nogil:
-    cdef size_t j, free_count = 0
-    memcpy(state.space.template, problem.low, problem.dim * sizeof(double))
-    for j in range(problem.dim):
-        if problem.low[j] < problem.high[j]:
-            state.space.free[free_count] = j
-            state.low[free_count], state.high[free_count] = problem.low[j], problem.high[j]
-            free_count += 1
 
 
 cdef ErrorCode size_run(
     State* state, const Settings* settings, const Problem* problem, Error* error
 ) noexcept nogil:
     cdef size_t j
+    cdef bint plain = True
     memset(state, 0, sizeof(State))
     state.settings = settings[0]
     state.space.dim = problem.dim
     for j in range(problem.dim):
         state.dim += problem.low[j] < problem.high[j]
-    state.stride = vectors_for(state.dim) * WIDTH
+        if problem.kinds and problem.kinds[j] != REAL:
+            plain = False
+            state.space.has_logarithms |= problem.kinds[j] == LOGARITHMIC
+    if not plain or state.dim < problem.dim:
+        state.space.offset = max(vectors_for(state.dim), 1) * WIDTH
+    state.stride = state.space.offset + vectors_for(problem.dim) * WIDTH
     state.max_evals = evaluation_budget(settings, state.dim)
     state.variant = describe_variant(settings, state.dim, state.max_evals)
     return choose_size(state, problem, error)
@@ -165,7 +164,7 @@ cdef ErrorCode allocate_state(
     cdef State* state = <State*>layout.block
     state[0] = draft
     lay_out(state, &layout)
-    copy_box(state, problem)
+    map_box(state, problem)
     for i in range(state.size):
         state.plan.targets[i] = i
     out[0] = state

@@ -151,7 +151,7 @@ cdef bint accept_probe(State* state, size_t count) noexcept nogil:
         test.next_probe == 2 * state.dim and count == state.batch_size
     )
     if improved:
-        memcpy(state.members.rows[state.leader], state.best_row, state.dim * sizeof(double))
+        memcpy(state.members.rows[state.leader], state.best_row, state.stride * sizeof(double))
         state.members.values[state.leader] = state.best.value
         state.members.violations[state.leader] = state.best.violation
     if over:

@@ -16,7 +16,7 @@ from .rng cimport seed_rng
 from .sampling cimport fill_population
 from .selection cimport find_better, score_of, update_leader
 from .settings cimport Settings
-from .space cimport decode_row
+from .space cimport decode_rows, point_of
 from .state cimport (
     CONVERGED, EVOLVING, INFEASIBLE, INTERRUPTED, MAX_EVALS, MAX_GENERATIONS, NO_FINITE_VALUE,
     PROBING, RUNNING, STALLED, STARTING, TARGET, Points, State, Status, offer, points_from, set_all,
@@ -35,7 +35,7 @@ cdef inline size_t evaluations_left(const State* state) noexcept nogil:
 
 cdef void keep_best(State* state, const Points* points, size_t i) noexcept nogil:
     state.best = score_of(points, i)
-    memcpy(state.best_row, points.rows[i], state.dim * sizeof(double))
+    memcpy(state.best_row, points.rows[i], state.stride * sizeof(double))
     state.improved_at = state.generations + (state.phase == EVOLVING)
 
 
@@ -131,9 +131,11 @@ cdef Status after_probe(State* state) noexcept nogil:
 cdef void publish_batch(State* state) noexcept nogil:
     cdef size_t k
     state.told = 0
-    if state.space.rows:
+    if state.space.offset:
+        if state.phase != STARTING:
+            decode_rows(state, state.batch.rows, state.batch_size)
         for k in range(state.batch_size):
-            decode_row(state, state.batch.rows[k], state.space.rows[k])
+            state.space.points[k] = point_of(state, state.batch.rows[k])
 
 
 cdef void advance(State* state) noexcept nogil:
@@ -170,7 +172,7 @@ cdef ErrorCode start_run(
 
     cdef size_t count = first_population_size(state)
     cdef size_t known = fill_population(state, problem, count)
-    memcpy(state.best_row, state.members.rows[0], state.dim * sizeof(double))
+    memcpy(state.best_row, state.members.rows[0], state.stride * sizeof(double))
     if known and note_scores(state, &state.members, known) >= 0:
         state.evals_to_target = 0
     offer(state, points_from(&state.members, known), min(count - known, evaluations_left(state)))
@@ -180,7 +182,7 @@ cdef ErrorCode start_run(
 
 
 cdef size_t ask(State* state, double*** rows) noexcept nogil:
-    rows[0] = (state.space.rows if state.space.rows else state.batch.rows) + state.told
+    rows[0] = (state.space.points if state.space.offset else state.batch.rows) + state.told
     return state.batch_size - state.told
 
 

@@ -1,15 +1,23 @@
 from .errors cimport Error, ErrorCode
 
 
+cdef enum Kind:
+    REAL
+    LOGARITHMIC
+    INTEGER
+
+
 cdef struct Problem:
     # All in the caller's terms. The engine copies what it needs.
     size_t dim
     const double* low
     const double* high
+    const int* kinds  # a Kind for each variable, or NULL if all are real
     const double* x0  # or NULL
     const double* init  # init_count rows of dim
     size_t init_count
     const double* init_values  # or NULL, if the rows are to be evaluated
+    const double* init_violations  # or NULL, if they are all feasible
 
 
 cdef extern ErrorCode check_problem(const Problem* problem, Error* error) noexcept nogil

@@ -1,6 +1,7 @@
 """The rules for bounds and starting points."""
 
-from libc.math cimport isfinite
+from libc.math cimport fabs, isfinite
+from libc.stdint cimport int64_t
 from libc.stdio cimport snprintf
 
 from .errors cimport BAD_VALUE, OK, Error, ErrorCode, Numeral, fail, spell
@@ -21,9 +22,35 @@ cdef ErrorCode refuse_bound(size_t j, double low, double high, Error* error) noe
                 "less than 1.79e308 apart.", j, low_text, high_text)
 
 
+cdef inline bint is_integer(double value) noexcept nogil:
+    return fabs(value) <= 1e15 and value == <double><int64_t>value
+
+
+cdef ErrorCode check_kind(const Problem* problem, size_t j, Error* error) noexcept nogil:
+    cdef double low = problem.low[j], high = problem.high[j]
+    cdef int kind = problem.kinds[j]
+    cdef Numeral[2] room
+    if kind == LOGARITHMIC and low <= 0:
+        return fail(error, BAD_VALUE, "bounds[%zu] is (%s, %s), on a log scale. Pass bounds above "
+                    "0, or use a plain scale.", j, spell(low, &room[0]), spell(high, &room[1]))
+    if kind == INTEGER and not (is_integer(low) and is_integer(high)):
+        return fail(error, BAD_VALUE, "bounds[%zu] is (%s, %s), for an integer. Pass whole numbers "
+                    "from -1e15 to 1e15.", j, spell(low, &room[0]), spell(high, &room[1]))
+    if not REAL <= kind <= INTEGER:
+        return fail(error, BAD_VALUE, "kinds[%zu] is %d. Pass 0 for a real variable, 1 for a log "
+                    "scale or 2 for an integer.", j, kind)
+    return OK
+
+
+cdef inline bint allows(const Problem* problem, size_t j, double value) noexcept nogil:
+    return problem.low[j] <= value <= problem.high[j] and not (
+        problem.kinds and problem.kinds[j] == INTEGER and not is_integer(value)
+    )
+
+
 cdef size_t first_outside(const Problem* problem, const double* point) noexcept nogil:
     cdef size_t j = 0
-    while j < problem.dim and problem.low[j] <= point[j] <= problem.high[j]:
+    while j < problem.dim and allows(problem, j, point[j]):
         j += 1
     return j
 
@@ -33,6 +60,9 @@ cdef ErrorCode refuse_point(
 ) noexcept nogil:
     cdef size_t j = first_outside(problem, point)
     cdef Numeral[3] room
+    if problem.low[j] <= point[j] <= problem.high[j]:
+        return fail(error, BAD_VALUE, "%s[%zu] is %s, but that variable is an integer. Pass a "
+                    "whole number.", name, j, spell(point[j], &room[0]))
     return fail(error, BAD_VALUE, "%s[%zu] is %s, outside bounds[%zu] = (%s, %s). Move the point "
                 "inside, or widen the bounds.", name, j, spell(point[j], &room[0]), j,
                 spell(problem.low[j], &room[1]), spell(problem.high[j], &room[2]))
@@ -47,6 +77,8 @@ cdef ErrorCode check_problem(const Problem* problem, Error* error) noexcept nogi
     for j in range(dim):
         if not (problem.low[j] <= problem.high[j] and isfinite(problem.high[j] - problem.low[j])):
             return refuse_bound(j, problem.low[j], problem.high[j], error)
+        if problem.kinds and check_kind(problem, j, error):
+            return BAD_VALUE
     if problem.x0 and first_outside(problem, problem.x0) < dim:
         return refuse_point(problem, problem.x0, "x0", error)
     for i in range(problem.init_count):

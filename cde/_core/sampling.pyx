@@ -3,7 +3,7 @@
 from .problem cimport Problem
 from .rng cimport below, uniform
 from .settings cimport LATIN
-from .space cimport encode_point
+from .space cimport decode_rows, encode_point
 from .state cimport State
 
 
@@ -23,6 +23,7 @@ cdef void sample(State* state, double** rows, size_t count) noexcept nogil:
         for j in range(state.dim):
             rows[i][j] = min(state.low[j] + rows[i][j] * (state.high[j] - state.low[j]),
                              state.high[j])
+    decode_rows(state, rows, count)
 
 
 cdef bint is_x0(const Problem* problem, const double* point) noexcept nogil:
@@ -46,6 +47,8 @@ cdef size_t place_init(
             encode_point(state, point, state.members.rows[filled])
             if problem.init_values:
                 state.members.values[filled] = state.sign * problem.init_values[i]
+            if problem.init_violations:
+                state.members.violations[filled] = problem.init_violations[i]
             filled += 1
     return filled
 

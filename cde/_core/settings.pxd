@@ -74,7 +74,7 @@ cdef struct Settings:
     int updating
     int dither
     double F
-    double F_high  # when set, F is drawn from [F, F_high]
+    double F_high  # when set, F is drawn from [F, F_high]; setting F unsets it
     double CR
 
     double max_dilation
@@ -107,7 +107,9 @@ cdef struct Settings:
     double xtol
 
 
-cdef extern void default_settings(Settings* settings) noexcept nogil
+cdef extern ErrorCode default_settings(
+    Settings* settings, const char* method, Error* error
+) noexcept nogil
 cdef extern ErrorCode set_number(
     Settings* settings, const char* name, double value, Error* error
 ) noexcept nogil
@@ -116,4 +118,4 @@ cdef extern ErrorCode set_choice(
 ) noexcept nogil
 
 # The values that a setting takes, joined by ", "; NULL if it takes a number or does not exist.
-cdef extern const char* choices_for(const char* name) noexcept nogil
+cdef extern const char* choices_for(Settings* settings, const char* name) noexcept nogil

@@ -1,21 +1,14 @@
-# The engine searches only the free variables. These translate points to and from the caller's.
+# The engine searches a plain box of the free variables. Where that is not the caller's space, each
+# row carries the caller's point after its coordinates, so that a given point stays bit for bit.
 
-from libc.string cimport memcpy
-
+from .problem cimport Problem
 from .state cimport State
 
 
-cdef inline void encode_point(const State* state, const double* point, double* row) noexcept nogil:
-    cdef size_t j
-    for j in range(state.dim):
-        row[j] = point[state.space.free[j]]
+cdef extern void map_box(State* state, const Problem* problem) noexcept nogil
+cdef extern void encode_point(const State* state, const double* point, double* row) noexcept nogil
+cdef extern void decode_rows(const State* state, double** rows, size_t count) noexcept nogil
 
 
-cdef inline void decode_row(const State* state, const double* row, double* point) noexcept nogil:
-    cdef size_t j
-    if state.dim == state.space.dim:
-        memcpy(point, row, state.dim * sizeof(double))
-        return
-    memcpy(point, state.space.template, state.space.dim * sizeof(double))
-    for j in range(state.dim):
-        point[state.space.free[j]] = row[j]
+cdef inline double* point_of(const State* state, double* row) noexcept nogil:
+    return row + state.space.offset

@@ -1,6 +1,6 @@
 # A run: one block of memory, allocated at the start. State is its head.
 #
-# Rows hold only the free variables, padded with zeros to a whole number of vectors. They never
+# A row begins with the free variables, padded with zeros to a whole number of vectors. Rows never
 # move: selection swaps pointers. Every array has slack after it, so a kernel may read or write a
 # whole vector or group of draws at its end.
 
@@ -89,9 +89,13 @@ cdef struct Variant:
 
 cdef struct Space:
     size_t dim  # the caller's variables, fixed ones included
+    double* low
+    double* high
     uint32_t* free  # the caller's index of each free variable
-    double* template  # a point in the caller's terms, with the fixed variables in place
-    double** rows  # the batch in the caller's terms; NULL if no variable is fixed
+    uint32_t* kinds  # of each free variable
+    bint has_logarithms
+    size_t offset  # of the caller's point in a row; 0 if the coordinates are that point
+    double** points  # of the batch, unless the offset is 0
 
 
 cdef struct History:
@@ -120,7 +124,7 @@ cdef struct State:
     Space space
 
     size_t dim  # free variables
-    size_t stride
+    size_t stride  # the length of a row
     double* low
     double* high
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Literal, TypeAlias, Unpack
 
-from .._binding import Settings, choices_for
+from .._binding import Settings
 from .._bounds import Bounds
 from .._checks import as_number, shown
 from .._drivers import Objective
@@ -64,16 +64,16 @@ class Method:
     def _settings(self) -> Settings:
         if self._core_name is None:
             raise TypeError("Method is only a base class. Use one such as cde.DE or cde.WMWCDE.")
-        settings = Settings()
-        settings.set_choice("method", self._core_name)
+        settings = Settings(self._core_name)
         for field in fields(self):
             value = getattr(self, field.name)
             if isinstance(field.default, bool):
                 set_flag(settings, field.name, value)
             elif field.name == "F" and self._takes_F_range and isinstance(value, tuple):
                 set_number(settings, "F", value[1])  # first under the name that the user knows
-                set_number(settings, "F_high", value[1])
                 set_number(settings, "F", value[0])
+                set_number(settings, "F_high", value[1])
             elif value is not None or field.default is not None:
-                (set_choice if choices_for(field.name) else set_number)(settings, field.name, value)
+                setter = set_choice if settings.choices_for(field.name) else set_number
+                setter(settings, field.name, value)
         return settings

@@ -82,6 +82,7 @@ cdef void propose_crossings(State* state, size_t count) noexcept nogil:
         plan.picks[0][i] += size
     plan.donors[0] = plan.donors[1] = plan.donors[2] = plan.picks[0]
     plan.differences = 1
+    set_all(plan.F, size, 0.0)
     make_trials(state, 0, count)
     offer(state, state.trials, count)
 

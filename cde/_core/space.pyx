@@ -1,0 +1,62 @@
+"""Translates between the caller's variables and the box that the engine searches."""
+
+from libc.string cimport memcpy
+
+from .lanes cimport MAX_WIDTH, WIDTH, first_lane, load, nearest, splat, store
+from .mathx cimport exp, log
+from .problem cimport INTEGER, LOGARITHMIC, REAL, Problem
+from .state cimport Space, State
+
+
+cdef inline double encoded(double value, int kind) noexcept nogil:
+    return first_lane(log(splat(value))) if kind == LOGARITHMIC else value
+
+
+cdef void map_box(State* state, const Problem* problem) noexcept nogil:
+    cdef Space* space = &state.space
+    cdef size_t j, k = 0
+    cdef double margin
+    memcpy(space.low, problem.low, problem.dim * sizeof(double))
+    memcpy(space.high, problem.high, problem.dim * sizeof(double))
+    for j in range(problem.dim):
+        if problem.low[j] < problem.high[j]:
+            space.free[k] = j
+            space.kinds[k] = problem.kinds[j] if problem.kinds else REAL
+            margin = 0.5 if space.kinds[k] == INTEGER else 0.0  # the ends get a full share
+            state.low[k] = encoded(problem.low[j], space.kinds[k]) - margin
+            state.high[k] = max(encoded(problem.high[j], space.kinds[k]) + margin, state.low[k])
+            k += 1
+
+
+cdef void encode_point(const State* state, const double* point, double* row) noexcept nogil:
+    cdef size_t k
+    for k in range(state.dim):
+        row[k] = encoded(point[state.space.free[k]], state.space.kinds[k])
+        row[k] = min(max(row[k], state.low[k]), state.high[k])
+    memcpy(point_of(state, row), point, state.space.dim * sizeof(double))
+
+
+cdef void decode_rows(const State* state, double** rows, size_t count) noexcept nogil:
+    cdef const Space* space = &state.space
+    cdef double[MAX_WIDTH] powers, wholes
+    cdef double* row
+    cdef double* point
+    cdef double value
+    cdef size_t i, j, k
+    if space.offset == 0:
+        return
+    for i in range(count):
+        row, point = rows[i], point_of(state, rows[i])
+        memcpy(point, space.low, space.dim * sizeof(double))
+        for k in range(state.dim):
+            if k % WIDTH == 0:
+                store(wholes, nearest(load(row + k)) + 0.0)  # the sum turns -0 into 0
+                if space.has_logarithms:
+                    store(powers, exp(load(row + k)))
+            j, value = space.free[k], row[k]
+            if space.kinds[k] == INTEGER:
+                value = wholes[k % WIDTH]
+            elif space.kinds[k] == LOGARITHMIC:
+                value = space.high[j] if value == state.high[k] else powers[k % WIDTH]
+                value = space.low[j] if row[k] == state.low[k] else value
+            point[j] = min(max(value, space.low[j]), space.high[j])
