@@ -9,9 +9,9 @@ from typing import NoReturn
 
 from .. import __version__
 from .._checks import as_choice
-from . import compare, listing, run
+from . import compare, listing, reproduce, run
 
-COMMANDS = {"run": run, "compare": compare, "list": listing}
+COMMANDS = {"run": run, "compare": compare, "reproduce": reproduce, "list": listing}
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -1,0 +1,1 @@
+"""Repeats the five papers' experiments, and judges each row of their tables."""
