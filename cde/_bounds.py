@@ -1,5 +1,7 @@
 """Reads bounds in the forms that people type. The core checks their values."""
 
+import math
+import sys
 from collections.abc import Iterable, Mapping, Set
 from itertools import islice
 from typing import Any, Protocol, TypeAlias
@@ -7,7 +9,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from ._binding import MAX_DIM
-from ._checks import Array, shown, to_array, to_float
+from ._checks import Array, is_masked_array, shown, to_array, to_float
 
 _FORM = "Pass one (low, high) pair for each variable, such as [(-5, 5), (0, 1)]."
 _TOO_MANY = f"bounds has more rows than the limit of {MAX_DIM:,} variables. Pass fewer."
@@ -28,9 +30,10 @@ def read_bounds(bounds: Any) -> Array:
     """A (2, D) array: the lows, then the highs."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = _paired(bounds.lb, bounds.ub)
-    elif hasattr(bounds, "__array__"):
-        bounds = np.asanyarray(bounds)
-        if bounds.ndim != 2 or bounds.shape[1] != 2:
+    elif hasattr(bounds, "__array__") or isinstance(bounds, memoryview):
+        bounds = bounds if is_masked_array(bounds) else np.asarray(bounds)
+        holds_pairs = bounds.ndim == 1 and bounds.dtype.kind in "OV"  # tuples, or records
+        if bounds.shape[1:] != (2,) and not holds_pairs:
             raise ValueError(f"bounds has shape {bounds.shape}, not (D, 2). {_FORM}")
     if isinstance(bounds, _UNORDERED_OR_TEXT) or not isinstance(bounds, Iterable):
         raise TypeError(f"bounds is {shown(bounds)}. {_FORM}")
@@ -43,12 +46,19 @@ def read_bounds(bounds: Any) -> Array:
     return np.array([_pair(index, row) for index, row in enumerate(rows)]).T.copy()
 
 
+def _items(value: Any, most: int) -> tuple[Any, ...]:
+    """The first items of a sequence; anything else is one item."""
+    is_sequence = np.iterable(value) and not isinstance(value, _UNORDERED_OR_TEXT)
+    return tuple(islice(value, most)) if is_sequence else (value,)
+
+
 def _paired(lower: Any, upper: Any) -> Iterable[Any]:
-    try:
-        lows, highs = np.broadcast_arrays(np.atleast_1d(lower), np.atleast_1d(upper))
-    except ValueError:
-        lows = None
-    if lows is None or lows.ndim != 1:
+    lows, highs = _items(lower, MAX_DIM + 1), _items(upper, MAX_DIM + 1)
+    if len(lows) == 1:
+        lows *= len(highs)
+    elif len(highs) == 1:
+        highs *= len(lows)
+    elif len(lows) != len(highs):
         raise ValueError(
             f"bounds has lb = {shown(lower)} and ub = {shown(upper)}. "
             "Pass two flat sequences of the same length."
@@ -57,10 +67,7 @@ def _paired(lower: Any, upper: Any) -> Iterable[Any]:
 
 
 def _pair(index: int, row: Any) -> tuple[Any, Any]:
-    ends = row
-    if type(row) is not tuple:
-        is_sequence = np.iterable(row) and not isinstance(row, _UNORDERED_OR_TEXT)
-        ends = tuple(islice(row, 3)) if is_sequence else ()
+    ends = row if type(row) is tuple else _items(row, 3)
     if len(ends) != 2:
         raise ValueError(f"bounds[{index}] is {shown(row)}, not a pair. {_FORM}")
     low, high = ends
@@ -75,12 +82,19 @@ def _pair(index: int, row: Any) -> tuple[Any, Any]:
     return low, high
 
 
+def _apparent_shape(value: Any, depth: int) -> tuple[int, ...]:
+    """The shape, judged by the first items: views and repeats may stand for more than fits."""
+    if isinstance(value, list | tuple | range) and value and depth >= 0:
+        return (len(value[: sys.maxsize]), *_apparent_shape(value[0], depth - 1))
+    shape = getattr(value, "shape", ())
+    return shape if isinstance(shape, tuple) else ()
+
+
 def read_points(name: str, value: Any, dim: int, *, ndim: int, most_rows: int = 1) -> Array:
     """One point (ndim 1) or rows of points (ndim 2) in a box of `dim` variables."""
     expected = f"({dim},)" if ndim == 1 else f"(n, {dim}), with n from 1 to {most_rows:,}"
-    # A view or a range may stand for more numbers than memory holds, so look before converting.
-    shape = getattr(value, "shape", None) or (len(value) if isinstance(value, range) else 0,)
-    if np.prod(shape, dtype=float) <= most_rows * dim:
+    shape = _apparent_shape(value, ndim)
+    if math.prod(shape) <= most_rows * dim:
         points = to_array(value)
         if points is None:
             raise ValueError(f"{name} is {shown(value)}. Pass real numbers, in shape {expected}.")

@@ -22,15 +22,20 @@ def shown(value: object) -> str:
         return f"a huge {type(value).__name__}"
 
 
+def is_masked_array(value: object) -> bool:
+    # The first test spares most users the import of numpy.ma.
+    return hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray)
+
+
 def to_float(value: Any) -> float | None:
     """The value of a real scalar of any type, or None if it is something else."""
     if isinstance(value, np.ndarray | np.generic):
         if value.ndim or value.dtype.kind not in "biufO":
             return None
+        if is_masked_array(value) and np.ma.is_masked(value):
+            return math.nan
         if value.dtype.kind == "O":
             return to_float(value.item())
-        if value is np.ma.masked:
-            return math.nan
     elif not hasattr(value, "__float__") or getattr(value, "ndim", 0) != 0:
         return None
     try:
@@ -51,9 +56,12 @@ def as_number(name: str, value: object) -> float:
 def as_count(name: str, value: Any, lowest: int, highest: int | None = None) -> int:
     span = f"{lowest} or more" if highest is None else f"from {lowest} to {highest:,}"
     message = f"{name} is {shown(value)}. Pass a whole number, {span}."
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
+    try:
+        count = operator.index(value)
+    except TypeError:
+        count = None
+    if count is None or isinstance(value, bool | np.bool_):
         raise TypeError(message)
-    count = operator.index(value)
     if count < lowest or (highest is not None and count > highest):
         raise ValueError(message)
     return count
@@ -73,13 +81,15 @@ def to_array(value: Any) -> Array | None:
         return None
     if array.dtype.kind == "O":
         numbers = [to_float(item) for item in array.flat]
-        return None if None in numbers else np.array(numbers).reshape(array.shape)
+        if None in numbers:
+            return None
+        array = np.array(numbers).reshape(array.shape)
     if array.dtype.kind not in "biuf":
         return None
     if array.dtype != np.float64 or not array.flags.carray:
-        with np.errstate(over="ignore"):
+        with np.errstate(all="ignore"):
             array = array.astype(np.float64, order="C")
-    if type(value) is not np.ndarray and hasattr(value, "mask") and np.ma.isMaskedArray(value):
+    if is_masked_array(value):
         return np.where(np.ma.getmaskarray(value), np.nan, array)
     return array
 

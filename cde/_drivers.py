@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from functools import partial
+from types import FunctionType
 from typing import Any, TypeAlias
 
 from ._binding import Engine
@@ -42,7 +43,11 @@ def choose_driver(
         return lambda _pause_after, _stepwise: _drive_batch(engine, fun, args, recording)
     if recording is not None:
         fun = partial(_recorded_call, fun, recording)
-    return partial(engine.drive_python, fun, args, as_value)
+    # An objective written in C runs no bytecode, so other threads get a turn only when we return.
+    may_keep_gil = not isinstance(fun, FunctionType)
+    return lambda pause_after, stepwise: engine.drive_python(
+        fun, args, as_value, pause_after, stepwise or may_keep_gil
+    )
 
 
 def as_value(returned: object) -> float:

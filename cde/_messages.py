@@ -32,11 +32,15 @@ def describe(status: Status, value: float, limits: Mapping[str, float], facts: "
         sentences.append(_COLLAPSE)
     if "target" in limits and status is not Status.TARGET:
         sentences.append(f"The target, {limits['target']:g}, was not reached.")
+        if status is Status.CONVERGED and facts["free_variables"]:
+            sentences.append("With ftol=0 and xtol=0, the search goes on.")
     values = facts["population_values"]
     if math.isinf(value):
         sentences.append(f"The objective returned {value}: it is unbounded, or it overflowed.")
     elif len(values) > 1 and status is not Status.TARGET and (values == value).all():
-        if not facts["values_differed"]:
+        if not facts["values_differed"] and (facts["population"] == facts["x"]).all():
+            sentences.append("All values were equal, and all members are the same point.")
+        elif not facts["values_differed"]:
             sentences.append("All values were equal in every generation: the objective looks flat.")
         elif status is not Status.CONVERGED:
             sentences.append("All members now have the same value.")

@@ -10,6 +10,8 @@ from ._result import History
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_LARGEST_DRAWN = 1e200  # penalties near the largest float overflow matplotlib's axes
+
 
 def axes_or_new(ax: "Axes | None") -> "Axes":
     if ax is not None:
@@ -22,12 +24,16 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
 
 def plot_history(history: History, ax: "Axes | None", style: dict[str, Any]) -> "Axes":
     ax = axes_or_new(ax)
-    finite = np.isfinite(history.best)
-    best = history.best[finite]
+    drawable = np.abs(history.best) <= _LARGEST_DRAWN
+    best = history.best[drawable]
     marker = "o" if len(best) == 1 else ""
-    ax.plot(history.nfev[finite], best, **{"drawstyle": "steps-post", "marker": marker, **style})
+    (line,) = ax.plot(history.nfev[drawable], best, drawstyle="steps-post", marker=marker)
+    line.set(**style)
     positive = best[best > 0]
-    if len(positive) and best.min() >= 0 and positive.max() / 100 > positive.min():
+    if (best < 0).any():
+        if ax.get_yscale() == "log":  # from an earlier result; it would hide this one
+            ax.set_yscale("linear")
+    elif len(positive) and float(positive.max()) > 100 * float(positive.min()):
         ax.set_yscale("log")
     ax.set(xlabel="evaluations", ylabel="best value")
     return ax

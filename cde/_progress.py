@@ -2,9 +2,13 @@
 
 import sys
 import time
+from contextlib import suppress
 from typing import Any
 
 REFRESH_SECONDS = 0.1
+
+# A full disk or a closed stream must not cost the run its result.
+_ignoring_write_errors = suppress(OSError, ValueError)
 
 
 class Progress:
@@ -13,31 +17,33 @@ class Progress:
         self._count, self._note = 0, ""
         self._drawn_at, self._width = 0.0, 0
         self._bar: Any = None
-        try:
-            from tqdm.auto import tqdm
-        except ImportError:
-            return
-        self._bar = tqdm(total=self._total, unit=f" {unit}", unit_scale=self._total > 9999)
+        if sys.stderr is not None:
+            with suppress(ImportError), _ignoring_write_errors:
+                from tqdm.auto import tqdm
+
+                self._bar = tqdm(total=self._total, unit=f" {unit}", unit_scale=self._total > 9999)
+        if getattr(self._bar, "nrows", None) == -1:  # a terminal of no stated size: tqdm would hide
+            self._bar.nrows = self._bar.ncols = None
 
     def update(self, count: int, note: str = "") -> None:
         self._count, self._note = count, note
         if time.monotonic() - self._drawn_at >= REFRESH_SECONDS:
-            self._draw()
+            with _ignoring_write_errors:
+                self._draw()
 
     def close(self) -> None:
-        self._draw()
-        if self._bar is None:
-            print(file=sys.stderr)
-        else:
-            self._bar.close()
+        with _ignoring_write_errors:
+            self._draw(end="\n")
+            if self._bar is not None:
+                self._bar.close()
 
-    def _draw(self) -> None:
+    def _draw(self, end: str = "") -> None:
         self._drawn_at = time.monotonic()
-        if self._bar is None:
-            line = f"{self._count:,} of {self._total:,} {self._unit}  {self._note}"
-            print(f"\r{line:{self._width}}", end="", file=sys.stderr, flush=True)
-            self._width = len(line)
-        else:
+        if self._bar is not None:
             self._bar.total = max(self._total, self._count)
             self._bar.set_postfix_str(self._note, refresh=False)
             self._bar.update(self._count - self._bar.n)
+        elif sys.stderr is not None:
+            line = f"{self._count:,} of {self._total:,} {self._unit}  {self._note}"
+            print(f"\r{line:{self._width}}", end=end, file=sys.stderr, flush=True)
+            self._width = len(line)

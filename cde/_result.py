@@ -63,7 +63,7 @@ class Result:
         The best point and its value.
     success, status, message
         `success` is true if `fun` is finite and met the target or, without a target, the
-        convergence test. That shows a local minimum; no search can prove a global one.
+        convergence test. That is evidence of a local minimum; no search can prove a global one.
     nfev, nit
         Points evaluated, and generations completed after the first population.
     seed
@@ -99,9 +99,11 @@ class Result:
         import textwrap
 
         margin = " " * 11
+        with np.errstate(all="ignore"):
+            x = np.array2string(self.x, threshold=100, max_line_width=100, prefix=margin)
         rows = {
             "fun": repr(self.fun),
-            "x": np.array2string(self.x, threshold=100, max_line_width=100, prefix=margin),
+            "x": x,
             "success": self.success,
             "status": self.status,
             "message": textwrap.fill(self.message, 89).replace("\n", f"\n{margin}"),
@@ -114,7 +116,8 @@ class Result:
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draws the best value against evaluations, and returns the axes. Needs matplotlib.
 
-        `style` goes to ``Axes.plot``. The value axis is logarithmic where that helps.
+        `style` goes to ``Axes.plot``. The value axis is logarithmic where that helps. Values
+        beyond 1e200 in size are left out.
         """
         from ._plotting import plot_history
 

@@ -75,10 +75,18 @@ def _drive(
         driver(pause_after, callback is not None)
         if bar is not None:
             bar.update(engine.evaluations, f"best {engine.best_value:.6g}")
-        if callback is not None and engine.generations > generations:
-            try:
-                stop = callback(run.result())
-            except StopIteration:
-                stop = True
-            if stop:
-                run._stop(Status.CALLBACK)
+        if callback is not None and engine.generations > generations and _stops(callback, run):
+            run._stop(Status.CALLBACK)
+
+
+def _stops(callback: Callable[[Result], object], run: Run) -> bool:
+    try:
+        returned = callback(run.result())
+    except StopIteration:
+        return True
+    try:
+        return bool(returned)
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"callback returned {shown(returned)}. Return True to stop, or None to go on."
+        ) from None

@@ -56,11 +56,15 @@ def _load(file: Path) -> ModuleType:
     return module
 
 
-def read_box(words: list[str] | None, dim: int | None, fun: object) -> list[tuple[float, float]]:
+def read_box(
+    words: list[str] | None, dim: int | None, fun: object, x0: list[float] | None = None
+) -> list[tuple[float, float]]:
     """Bounds from LOW:HIGH words. A single pair serves every variable."""
     if dim is not None:
         as_count("--dim", dim, 1, MAX_DIM)
-    pairs = _pairs(words or [])
+    pairs = _pairs(words) if words else []
+    if dim is None and x0 and len(pairs) <= 1:
+        dim = len(x0)
     if isinstance(fun, functions.Function) and len(pairs) <= 1:
         dim = dim or fun.dim or USUAL_DIM
         if not pairs:
@@ -75,7 +79,7 @@ def read_box(words: list[str] | None, dim: int | None, fun: object) -> list[tupl
 
 
 def _pairs(words: list[str]) -> list[tuple[float, float]]:
-    groups = [re.split("[:,]", group) for word in words for group in word.split()]
+    groups = [re.split("[:,]", group) for word in words for group in word.split() or [""]]
     if all(len(group) == 1 for group in groups):  # LOW HIGH LOW HIGH
         flat = [group[0] for group in groups]
         groups = [flat[start : start + 2] for start in range(0, len(flat), 2)]

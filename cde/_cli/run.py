@@ -3,15 +3,17 @@
 import argparse
 import json
 import math
+import os
 import sys
 import traceback
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 from .._binding import simd
 from .._options import LIMITS
-from .._result import Result
+from .._result import Result, Status
 from ..methods import Method
 from .reading import USUAL_DIM, read_box, read_method, read_objective
 
@@ -52,10 +54,9 @@ def execute(options: argparse.Namespace) -> int:
     settings = {name: getattr(options, name) for name in names}
     progress = sys.stderr.isatty() if options.progress is None else options.progress
     try:
-        # Whatever the user's code prints must not spoil the JSON.
-        with redirect_stdout(sys.stderr if options.json else sys.stdout):
+        with _output_to_stderr() if options.json else nullcontext():
             fun = read_objective(options.function)
-            bounds = read_box(options.bounds, options.dim, fun)
+            bounds = read_box(options.bounds, options.dim, fun, options.x0)
             result = method.minimize(fun, bounds, progress=progress, **settings)
     except BaseException as error:
         so_far: Result | None = getattr(error, "cde_result", None)
@@ -66,15 +67,30 @@ def execute(options: argparse.Namespace) -> int:
         print("cde: error:", *_failure(error, options.function).split(), file=sys.stderr)
         return OBJECTIVE_FAILED
     _show(result, method, options.json)
-    return 0
+    return OBJECTIVE_FAILED if result.status is Status.NO_FINITE_VALUE else 0
+
+
+@contextmanager
+def _output_to_stderr() -> Iterator[None]:
+    """Keeps what the user's code prints, and the programs that it starts, out of the JSON."""
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def _failure(error: BaseException, function: str) -> str:
-    for frame in traceback.extract_tb(error.__traceback__):
-        file = Path(frame.filename)
-        if file.suffix != ".pyx" and not file.is_relative_to(_PACKAGE):
-            return f"{function} raised {type(error).__name__} at line {frame.lineno}: {error}"
-    return str(error)
+    places = (
+        f" ({file.name}, line {frame.lineno})"
+        for frame in traceback.extract_tb(error.__traceback__)
+        if (file := Path(frame.filename)).suffix != ".pyx" and not file.is_relative_to(_PACKAGE)
+    )
+    what = f"{type(error).__name__}: {error}".removesuffix(": ")
+    return f"{function} failed{next(places, '')} with {what}"
 
 
 def _show(result: Result, method: Method, as_json: bool) -> None:
