@@ -2,6 +2,7 @@
 
 import os
 import sys
+import typing
 from pathlib import Path
 
 import numpy as np
@@ -55,3 +56,15 @@ class Spy:
 
 def never_called(*args, **kwargs):
     pytest.fail("the objective was evaluated")
+
+
+def fingerprint(result):
+    """Equal for two results only if their runs went the same way."""
+    arrays = (result.x, result.population, result.population_values, result.history.best)
+    return (result.status, result.nfev, result.nit, *(array.tobytes() for array in arrays))
+
+
+def choices_of(method, setting):
+    """The names that a setting's annotation lists, if it is a Literal."""
+    annotation = typing.get_type_hints(type(method))[setting]
+    return typing.get_args(annotation) if typing.get_origin(annotation) is typing.Literal else ()
