@@ -22,7 +22,7 @@ bench: $(VENV)/extra-bench
 	$(BIN)/python -m bench.scaling
 
 clean:
-	rm -rf build dist *.egg-info cde/*.so $(VENV)/built $(VENV)/extra-*
+	rm -rf build dist *.egg-info cde/*.so cde/lib $(VENV)/built $(VENV)/extra-*
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,10 +1,13 @@
-"""Builds the core once for each instruction set, and links the copies into one extension.
+"""Builds the core once for each instruction set, and links the copies into each product.
 
-docs/architecture.md explains the scheme.
+The products are two Python extensions and libcde. docs/architecture.md explains the scheme.
 """
 
 import os
 import re
+import shlex
+import subprocess
+import sys
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -16,7 +19,10 @@ from setuptools.command.build_ext import build_ext
 
 CORE = Path("cde/_core")
 GENERATED = Path("build/cython")
-PORTABLE = {"dispatch", "errors", "problem", "settings"}  # compiled once, for the baseline
+LIBRARY = CORE / "library.pyx"  # the only module that the extensions leave out
+# Compiled once, for the baseline.
+PORTABLE = {"dispatch", "errors", "library", "objective", "problem", "settings"}
+INCLUDE_DIRS = [".", "cde/include"]
 LIMITED_API = ("Py_LIMITED_API", "0x030B0000")
 
 # No fast-math and no fused multiply-add: NaN handling and equal bits depend on it.
@@ -34,6 +40,12 @@ MSVC_FLAGS = ["/O2", "/fp:precise"]
 X86_PATHS = {
     "avx2": ["-mavx2"],
     "avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"],
+}
+# How other build systems find libcde: templates in packaging/, and their places beside it.
+FINDERS = {
+    "cde.pc": "pkgconfig",
+    "cde-config.cmake": "cmake/cde",
+    "cde-config-version.cmake": "cmake/cde",
 }
 DIRECTIVES = {
     "language_level": 3,
@@ -73,30 +85,71 @@ def wrapper_text(source: Path, path: str) -> str:
 
 
 class BuildWithCore(build_ext):
-    def build_extension(self, extension: Extension) -> None:
-        gnu = self.compiler.compiler_type != "msvc"
-        extension.extra_compile_args = GNU_FLAGS if gnu else MSVC_FLAGS
+    def run(self) -> None:
+        super().run()
+        # Only now does an in-place build give the path in the checkout.
+        folder = Path(self.get_ext_fullpath("cde._binding")).with_name("lib")
+        folder.mkdir(exist_ok=True)
+        shared, static = self.link_libraries(folder)
+        fields = {"VERSION": self.distribution.get_version(), "SHARED": shared, "STATIC": static}
+        for name, place in FINDERS.items():
+            text = re.sub(
+                r"@(\w+)@", lambda key: fields[key[1]], Path("packaging", name).read_text()
+            )
+            (folder / place).mkdir(parents=True, exist_ok=True)
+            (folder / place / name).write_text(text)
+
+    def build_extensions(self) -> None:
+        self.gnu = self.compiler.compiler_type != "msvc"
+        self.flags = GNU_FLAGS if self.gnu else MSVC_FLAGS
         paths: dict[str, list[str]] = {"baseline": []}
-        if gnu and self.targets_x86_64():
+        if self.gnu and self.targets_x86_64():
             paths |= X86_PATHS
-            extension.define_macros.append(("CDE_X86_PATHS", "1"))
+            self.flags = [*self.flags, "-DCDE_X86_PATHS"]
         jobs = [
-            (extension, source, path, flags)
-            for source in sorted(CORE.rglob("*.pyx"))
+            (source, path, flags)
+            for source in sorted(set(CORE.rglob("*.pyx")) - {LIBRARY})
             for path, flags in paths.items()
             if path == "baseline" or source.stem not in PORTABLE
         ]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            extension.extra_objects = list(pool.map(self.compile_copy, *zip(*jobs, strict=True)))
-        extension.depends = extension.extra_objects
-        super().build_extension(extension)
+            core = list(pool.map(self.compile_copy, *zip(*jobs, strict=True)))
+        export = '__attribute__((visibility("default")))' if self.gnu else "__declspec(dllexport)"
+        entry_points = self.compile_copy(LIBRARY, "baseline", [f"-DCDE_API={export}"])
+        self.library_objects = [entry_points, *core]
+        for extension in self.extensions:
+            extension.extra_compile_args = self.flags
+            extension.extra_objects = extension.depends = core
+        super().build_extensions()
+
+    def link_libraries(self, folder: Path) -> tuple[str, str]:
+        """Returns the file names of the shared library and the static one."""
+        objects = self.library_objects
+        if not self.gnu:
+            self.compiler.link_shared_lib(objects, "cde", str(folder))
+            self.compiler.create_static_lib(objects, "cde_static", str(folder))
+            return "cde.dll", "cde_static.lib"
+        if sys.platform == "darwin":
+            shared, flags = "libcde.dylib", ["-dynamiclib", "-install_name", "@rpath/libcde.dylib"]
+        else:
+            shared, flags = "libcde.so", ["-shared", "-Wl,-soname,libcde.so"]
+        # Not the linker command for extensions, which points at Python's own libraries.
+        for variable in ("ARCHFLAGS", "CFLAGS", "LDFLAGS"):
+            flags += shlex.split(os.environ.get(variable, ""))
+        subprocess.run(
+            [*self.compiler.linker_exe, *flags, *objects, "-o", folder / shared], check=True
+        )
+        (folder / "libcde.a").unlink(missing_ok=True)  # ar would keep members that have gone
+        self.compiler.create_static_lib(objects, "cde", str(folder))
+        return shared, "libcde.a"
 
     def targets_x86_64(self) -> bool:
         target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
         return "x86_64" in target and "arm64" not in target
 
-    def compile_copy(self, extension: Extension, source: Path, path: str, flags: list[str]) -> str:
-        wrapper = Path("build/core", path, "_".join(source.relative_to(CORE).parts))
+    def compile_copy(self, source: Path, path: str, flags: list[str]) -> str:
+        # An archive knows its members by file name alone, so the name includes the path.
+        wrapper = Path("build/core", "_".join((path, *source.relative_to(CORE).parts)))
         wrapper = wrapper.with_suffix(".c")
         wrapper.parent.mkdir(parents=True, exist_ok=True)
         text = wrapper_text(source, path)
@@ -105,36 +158,39 @@ class BuildWithCore(build_ext):
 
         built = Path(self.compiler.object_filenames([str(wrapper)], output_dir=self.build_temp)[0])
         inputs = [wrapper, (GENERATED / source).with_suffix(".c"), Path(__file__)]
-        newest = max(file.stat().st_mtime for file in [*inputs, *CORE.glob("*.h")])
+        newest = max(file.stat().st_mtime for file in [*inputs, *Path("cde").glob("*/*.h")])
         if self.force or not built.exists() or built.stat().st_mtime < newest:
             built.parent.mkdir(parents=True, exist_ok=True)
             self.compiler.compile(
                 [str(wrapper)],
                 output_dir=self.build_temp,
-                macros=extension.define_macros,
-                include_dirs=extension.include_dirs,
-                extra_postargs=[*extension.extra_compile_args, *flags],
+                macros=[LIMITED_API],
+                include_dirs=INCLUDE_DIRS,
+                extra_postargs=[*self.flags, *flags],
             )
         return str(built)
 
 
 def translate() -> list[Extension]:
-    """Turns every .pyx into C, and returns the extension that Python imports."""
+    """Turns every .pyx into C, and returns the extensions that Python imports."""
     # Cython only warns when a function's signature differs from its .pxd.
     Options.warning_errors = True
-    binding = Extension(
-        "cde._binding",
-        ["cde/_binding.pyx"],
-        include_dirs=["."],
-        define_macros=[LIMITED_API, *((name, f"cde_{name}") for name in linked_names(True))],
-        py_limited_api=True,
-    )
+    extensions = [
+        Extension(
+            f"cde.{name}",
+            [f"cde/{name}.pyx"],
+            include_dirs=INCLUDE_DIRS,
+            define_macros=[LIMITED_API, *((name, f"cde_{name}") for name in linked_names(True))],
+            py_limited_api=True,
+        )
+        for name in ("_binding", "capi")
+    ]
     return cythonize(
-        [binding, *map(str, sorted(CORE.rglob("*.pyx")))],
+        [*extensions, *map(str, sorted(CORE.rglob("*.pyx")))],
         build_dir=str(GENERATED),
         compiler_directives=DIRECTIVES,
         quiet=True,
-    )[:1]
+    )[: len(extensions)]
 
 
 setup(

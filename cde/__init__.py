@@ -14,6 +14,7 @@ except ModuleNotFoundError as error:
 from . import functions
 from ._compare.compare import compare
 from ._compare.comparison import Comparison
+from ._locations import get_include, get_library_dir
 from ._minimize import minimize
 from ._result import History, Result, Status
 from ._run import Run
@@ -43,6 +44,8 @@ __all__ = [
     "Status",
     "compare",
     "functions",
+    "get_include",
+    "get_library_dir",
     "minimize",
     "simd",
 ]

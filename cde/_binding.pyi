@@ -35,6 +35,14 @@ class BuiltinObjective(CompiledObjective):
         noise_drawn: int = 0,
     ) -> None: ...
 
+class UserObjective(CompiledObjective):
+    def __init__(
+        self, address: int, takes_batches: bool, data: int, dim: int, owners: object
+    ) -> None: ...
+
+def is_capsule(candidate: object) -> bool: ...
+def read_capsule(capsule: object) -> tuple[str, int, int]: ...
+
 class _Snapshot(TypedDict):
     x: _Array
     population: _Array

@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 from ._core cimport settings as rules
 from ._core.clock cimport seconds
 from ._core.dispatch cimport choose_path
-from ._core.errors cimport NO_MEMORY, OK, Error, ErrorCode
+from ._core.errors cimport ABORTED, NO_MEMORY, OK, Error, ErrorCode
 from ._core.path cimport Path
 from ._core.problem cimport Problem
 from ._core.rng cimport RNG_LANES, Rng
@@ -47,7 +47,8 @@ def simd():
 cdef int check(ErrorCode code, Error* error) except -1:
     if code == OK:
         return 0
-    raise (MemoryError if code == NO_MEMORY else ValueError)(error.message.decode(errors="replace"))
+    kind = MemoryError if code == NO_MEMORY else RuntimeError if code == ABORTED else ValueError
+    raise kind(error.message.decode(errors="replace"))
 
 
 cdef double* data_of(array) except? NULL:
@@ -178,8 +179,14 @@ cdef class Engine:
         path.stop_run(self.state, <Status>status)
 
     def drive_compiled(self, CompiledObjective fun not None, double pause_after, bint stepwise):
-        with nogil:
-            path.drive(self.state, &fun.objective, pause_after, stepwise)
+        cdef Objective objective = fun.objective
+        cdef Error error
+        cdef ErrorCode code
+        with Alarm() as alarm:
+            objective.alarm = &(<Alarm>alarm).raised
+            with nogil:
+                code = path.drive(self.state, &objective, NULL, pause_after, stepwise, &error)
+        check(code, &error)
 
     def drive_python(self, fun, tuple args, as_value, double pause_after, bint stepwise):
         """Like drive_compiled, with one call of `fun` for each point."""

@@ -6,8 +6,9 @@ from functools import partial
 from types import FunctionType
 from typing import Any, TypeAlias
 
-from ._binding import Engine
+from ._binding import CompiledObjective, Engine
 from ._checks import Array, shown, to_array, to_float
+from ._compiled import compile_objective
 from ._recording import Recording
 from ._seeds import Noise
 from .functions import Function
@@ -30,15 +31,17 @@ def choose_driver(
     noise: Noise,
     recording: Recording | None,
 ) -> Driver:
+    compiled: CompiledObjective | None = compile_objective(fun, dim, args, vectorized)
     if isinstance(fun, Function):
         if args:
             raise TypeError(f"args is {shown(args)}, but {fun.name} takes none. Leave it out.")
         compiled = fun._compile(dim, noise)
+    if compiled is not None:
         if recording is None:
             return lambda pause_after, stepwise: engine.drive_compiled(
                 compiled, min(pause_after, _SIGNAL_INTERVAL), stepwise
             )
-        fun, vectorized = compiled.evaluate, True
+        fun, args, vectorized = compiled.evaluate, (), True
     if vectorized:
         return lambda _pause_after, _stepwise: _drive_batch(engine, fun, args, recording)
     if recording is not None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from ._bounds import Bounds
 from ._checks import as_flag, shown
+from ._compiled import is_objective
 from ._drivers import Driver, Objective, choose_driver
 from ._options import Options, refuse_unknown
 from ._progress import REFRESH_SECONDS, Progress
@@ -23,7 +24,7 @@ def solve(
     method: "Method", fun: Objective, bounds: Bounds, options: Options, stop_at_target: bool = True
 ) -> Result:
     refuse_unknown(options, Options.__annotations__)
-    if not callable(fun):
+    if not is_objective(fun):
         raise TypeError(f"fun is {shown(fun)}. Pass a function of x, then the bounds.")
     callback = options.pop("callback", None)
     if callback is not None and not callable(callback):

@@ -9,9 +9,15 @@ from typing import NoReturn
 
 from .. import __version__
 from .._checks import as_choice
-from . import compare, listing, reproduce, run
+from . import compare, config, listing, reproduce, run
 
-COMMANDS = {"run": run, "compare": compare, "reproduce": reproduce, "list": listing}
+COMMANDS = {
+    "run": run,
+    "compare": compare,
+    "reproduce": reproduce,
+    "list": listing,
+    "config": config,
+}
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -10,6 +10,7 @@ from typing import Any
 from .. import functions
 from .._bounds import read_bounds
 from .._checks import as_choice, as_flag, as_number, nearest_hint, shown
+from .._compiled import is_objective
 from .._options import LIMITS, refuse_unknown
 from ..functions import Function, Problem
 from ..functions._suites import SUITES, problem_of
@@ -109,7 +110,7 @@ def _expanded(item: object, dim: int | None) -> list[Problem]:
 
 
 def _task(name: str, problem: Problem, options: dict[str, Any]) -> Task:
-    if not callable(problem.fun):
+    if not is_objective(problem.fun):
         raise TypeError(f"fun is {shown(problem.fun)}. Pass a function of x.")
     lows, highs = read_bounds(problem.bounds).tolist()
     f_min = None if problem.f_min is None else as_number("f_min", problem.f_min)

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from .._checks import shown
+from .._compiled import suits_threads
 from .._extras import require
 from .._progress import Progress
 from ..functions import Function
-from .plan import Job, Plan
+from .plan import Job, Plan, Task
 from .records import Record, Records
 
 MAX_WORKERS = 1024
@@ -28,8 +29,8 @@ class Crew(NamedTuple):
 def assign_workers(plan: Plan, workers: int | None) -> Crew:
     count = _read_workers(workers)
     problems = range(len(plan.tasks))
-    compiled = [index for index in problems if isinstance(plan.tasks[index].fun, Function)]
-    python = [index for index in problems if not isinstance(plan.tasks[index].fun, Function)]
+    compiled = [index for index in problems if _releases_gil(plan.tasks[index])]
+    python = [index for index in problems if not _releases_gil(plan.tasks[index])]
     runs_each = plan.runs * len(plan.methods)
     threads, processes = (min(count, runs_each * len(group)) for group in (compiled, python))
     parcel = _parcel(plan, insist=workers is not None) if processes > 1 else None
@@ -66,6 +67,10 @@ def execute(plan: Plan, crew: Crew, records: Records, progress: bool) -> None:
     finally:
         if bar is not None:
             bar.close()
+
+
+def _releases_gil(task: Task) -> bool:
+    return isinstance(task.fun, Function) or suits_threads(task.fun, **task.call)
 
 
 def _run_here(plan: Plan, jobs: Iterator[Job], keep: Keep) -> None:

@@ -14,7 +14,7 @@ from .history cimport note_generation
 from .problem cimport Problem
 from .rng cimport seed_rng
 from .sampling cimport fill_population
-from .selection cimport find_better, score_of, update_leader
+from .selection cimport counted_violation, find_better, score_of, update_leader
 from .settings cimport Settings
 from .space cimport decode_rows, point_of
 from .state cimport (
@@ -201,7 +201,7 @@ cdef void tell(
     set_all(answered.violations, count, 0.0)
     if violations:
         for k in range(count):
-            answered.violations[k] = INFINITY if isnan(violations[k]) else max(violations[k], 0.0)
+            answered.violations[k] = counted_violation(violations[k])
 
     cdef Py_ssize_t on_target = note_scores(state, &answered, count)
     if on_target >= 0:

@@ -1,11 +1,13 @@
 cdef enum:
-    MESSAGE_BYTES = 400
+    MESSAGE_BYTES = 400  # at most the 512 of a cde_error
 
 
-cdef enum ErrorCode:
+cdef enum ErrorCode:  # cde.h publishes these numbers
     OK = 0
     BAD_VALUE
     NO_MEMORY
+    ABORTED
+    OUT_OF_ORDER
 
 
 cdef struct Error:

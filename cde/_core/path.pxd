@@ -1,13 +1,13 @@
 # The core is compiled once for each instruction set. A Path holds the entry points of one copy.
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
-from .drive cimport Objective
 from .errors cimport Error, ErrorCode
+from .objective cimport Objective
 from .problem cimport Problem
 from .rng cimport Rng
 from .settings cimport Settings
-from .state cimport State, Status
+from .state cimport Plan, State, Status
 
 
 cdef struct Path:
@@ -16,13 +16,26 @@ cdef struct Path:
     ErrorCode (*start_run)(const Settings*, const Problem*, State**, Error*) noexcept nogil
     size_t (*ask)(State*, double***) noexcept nogil
     void (*tell)(State*, const double*, const double*, size_t) noexcept nogil
-    int (*drive)(State*, Objective*, double, bint) noexcept nogil
+    ErrorCode (*drive)(
+        State*, const Objective*, const Objective*, double, bint, Error*
+    ) noexcept nogil
     void (*stop_run)(State*, Status) noexcept nogil
     void (*free_state)(State*) noexcept nogil
     const void* (*find_formula)(const char*) noexcept nogil
     int (*evaluate_builtin)(void*, double**, size_t, double*) noexcept nogil
     void (*seed_rng)(Rng*, uint64_t) noexcept nogil
     void (*fill_bytes)(Rng*, void*, size_t) noexcept nogil
+
+    # For the kernels of the Cython API.
+    void (*fill_uniform)(Rng*, double*, size_t) noexcept nogil
+    void (*fill_below)(Rng*, uint32_t*, size_t, uint32_t) noexcept nogil
+    void (*fill_normal)(Rng*, double*, size_t, double, double) noexcept nogil
+    void (*fill_cauchy)(Rng*, double*, size_t, double, double) noexcept nogil
+    void (*draw_donors)(State*, Plan*, size_t, int) noexcept nogil
+    size_t (*build_trials)(State*, Plan*, size_t, size_t) noexcept nogil
+    void (*draw_binomial)(State*, const double*, size_t) noexcept nogil
+    void (*draw_exponential)(State*, double) noexcept nogil
+    void (*repair_trial)(State*, size_t, int) noexcept nogil
 
 
 cdef extern void describe_path(Path* path) noexcept nogil

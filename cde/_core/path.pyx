@@ -1,10 +1,14 @@
 """The entry points of this copy of the core."""
 
 from .allocation cimport check_method, free_state
+from .crossover cimport draw_binomial, draw_exponential
+from .draws cimport fill_cauchy, fill_normal
 from .drive cimport drive
 from .engine cimport ask, start_run, stop_run, tell
 from .functions.builtin cimport evaluate_builtin, find_formula
-from .rng cimport fill_bytes, seed_rng
+from .mutation cimport build_trials, draw_donors
+from .repair cimport repair_trial
+from .rng cimport fill_below, fill_bytes, fill_uniform, seed_rng
 
 
 cdef void describe_path(Path* path) noexcept nogil:
@@ -19,3 +23,12 @@ cdef void describe_path(Path* path) noexcept nogil:
     path.evaluate_builtin = evaluate_builtin
     path.seed_rng = seed_rng
     path.fill_bytes = fill_bytes
+    path.fill_uniform = fill_uniform
+    path.fill_below = fill_below
+    path.fill_normal = fill_normal
+    path.fill_cauchy = fill_cauchy
+    path.draw_donors = draw_donors
+    path.build_trials = build_trials
+    path.draw_binomial = draw_binomial
+    path.draw_exponential = draw_exponential
+    path.repair_trial = repair_trial

@@ -45,6 +45,10 @@ cdef inline void repair_row(State* state, size_t i, int mode) noexcept nogil:
         j += WIDTH
 
 
+cdef void repair_trial(State* state, size_t i, int mode) noexcept nogil:
+    repair_row(state, i, mode)
+
+
 cdef void make_trials(State* state, size_t first, size_t count) noexcept nogil:
     cdef int mode = state.settings.repair
     cdef size_t strays = build_trials(state, &state.plan, first, count), mutants = 1, k

@@ -1,5 +1,7 @@
 # The one order on points: by violation, then by value, with NaN last.
 
+from libc.math cimport INFINITY, isnan
+
 from .lanes cimport at_most, equal, is_nan, lane_bits, less, mask, splat, vec
 from .state cimport Points, Score, State
 
@@ -27,6 +29,10 @@ cdef inline mask no_worse(
     return less(violation, rival_violation) | (
         equal(violation, rival_violation) & (at_most(value, rival_value) | is_nan(rival_value))
     )
+
+
+cdef inline double counted_violation(double told) noexcept nogil:
+    return INFINITY if isnan(told) else max(told, 0.0)
 
 
 cdef inline Score score_of(const Points* points, size_t i) noexcept nogil:

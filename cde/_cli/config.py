@@ -1,0 +1,39 @@
+"""Print the flags and paths that build C and C++ against libcde."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from .._locations import get_include, get_library_dir
+
+
+def _answers() -> dict[str, tuple[str, list[str]]]:
+    folder = Path(get_library_dir())
+    return {
+        "cflags": ("flags for the compiler", [f"-I{get_include()}"]),
+        "libs": (
+            "flags that link the shared library",
+            [f"-L{folder}", f"-Wl,-rpath,{folder}", "-lcde"],
+        ),
+        "static-libs": ("the static library, in place of --libs", [str(folder / "libcde.a")]),
+        "pkgconfig-dir": ("the value for PKG_CONFIG_PATH", [str(folder / "pkgconfig")]),
+        "cmake-dir": ("the value for CMake's cde_DIR", [str(folder / "cmake" / "cde")]),
+    }
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    for name, (meaning, _) in _answers().items():
+        parser.add_argument(
+            f"--{name}", dest="wanted", action="append_const", const=name, help=meaning
+        )
+
+
+def execute(options: argparse.Namespace) -> int:
+    answers = _answers()
+    if not options.wanted:
+        choices = ", ".join(f"--{name}" for name in answers)
+        raise ValueError(f"Nothing was asked for. Pass one or more of: {choices}.")
+    words = [word for name in options.wanted for word in answers[name][1]]
+    is_one_directory = len(words) == 1 and options.wanted[0].endswith("-dir")
+    print(words[0] if is_one_directory else shlex.join(words))
+    return 0

@@ -1,0 +1,28 @@
+# Declaring these gives them their plain C names, and has the compiler check them against cde.h.
+
+from libc.stdint cimport uint64_t
+
+from cde.capi cimport (
+    CDE_API_VERSION, cde_batch_function, cde_error, cde_function, cde_options, cde_result, cde_run,
+)
+
+
+cdef extern from "cde.h" nogil:
+    int cde_api_version()
+    int cde_options_create(cde_options**, const char*, cde_error*)
+    void cde_options_free(cde_options*)
+    int cde_options_set_number(cde_options*, const char*, double, cde_error*)
+    int cde_options_set_choice(cde_options*, const char*, const char*, cde_error*)
+    int cde_options_set_seed(cde_options*, uint64_t, cde_error*)
+    int cde_options_set_kinds(cde_options*, const int*, size_t, cde_error*)
+    int cde_options_set_x0(cde_options*, const double*, size_t, cde_error*)
+    int cde_options_set_init(cde_options*, const double*, size_t, size_t, cde_error*)
+    int cde_minimize(cde_function, cde_function, void*, size_t, const double*, const double*,
+                     const cde_options*, double*, cde_result*, cde_error*)
+    int cde_minimize_batch(cde_batch_function, cde_batch_function, void*, size_t, const double*,
+                           const double*, const cde_options*, double*, cde_result*, cde_error*)
+    int cde_create(cde_run**, size_t, const double*, const double*, const cde_options*, cde_error*)
+    void cde_free(cde_run*)
+    int cde_ask(cde_run*, size_t, const double**, size_t*, cde_error*)
+    int cde_tell(cde_run*, const double*, const double*, size_t, cde_error*)
+    int cde_get_result(const cde_run*, double*, cde_result*, cde_error*)

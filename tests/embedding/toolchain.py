@@ -1,0 +1,33 @@
+"""Runs compilers and the programs that they make."""
+
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cde
+
+from ..support import ENVIRONMENT, PYTHON
+
+HERE = Path(__file__).parent
+LIBRARIES = Path(cde.get_library_dir())
+STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's linker and tools")
+
+
+def run(tool, *arguments, cwd=None, **variables):
+    """The output of a command that must succeed."""
+    if shutil.which(tool) is None:
+        pytest.skip(f"{tool} is not installed")
+    done = subprocess.run(
+        [tool, *arguments], cwd=cwd, env=ENVIRONMENT | variables, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def config(*options):
+    return shlex.split(run(PYTHON, "-m", "cde", "config", *options))
