@@ -19,7 +19,26 @@ from ._minimize import minimize
 from ._result import History, Result, Status
 from ._run import Run
 from .functions import Problem
-from .methods import DE, DEPC, DERL, GDE, HDE, JDE, NSDE, WMWCDE, ConvexDE, ConvexJDE, Method, SaDE
+from .methods import (
+    DE,
+    DEPC,
+    DERL,
+    GDE,
+    HDE,
+    JADE,
+    JDE,
+    JSO,
+    LSHADE,
+    LSRTDE,
+    NSDE,
+    SHADE,
+    WMWCDE,
+    Auto,
+    ConvexDE,
+    ConvexJDE,
+    Method,
+    SaDE,
+)
 
 __version__ = "0.1.0"
 
@@ -29,9 +48,15 @@ __all__ = [
     "DERL",
     "GDE",
     "HDE",
+    "JADE",
     "JDE",
+    "JSO",
+    "LSHADE",
+    "LSRTDE",
     "NSDE",
+    "SHADE",
     "WMWCDE",
+    "Auto",
     "Comparison",
     "ConvexDE",
     "ConvexJDE",

@@ -15,8 +15,9 @@ from ._core.errors cimport ABORTED, NO_MEMORY, OK, Error, ErrorCode
 from ._core.path cimport Path
 from ._core.problem cimport Problem
 from ._core.rng cimport RNG_LANES, Rng
+from ._core.selection cimport beats, score_of
 from ._core.space cimport point_of
-from ._core.state cimport MAX_TIME, RUNNING, STARTING, State, Status
+from ._core.state cimport MAX_TIME, POLISHING, RUNNING, STARTING, State, Status
 
 import numpy as np
 
@@ -78,6 +79,9 @@ cdef class Settings:
     def set_choice(self, str name, str value):
         cdef Error error
         check(rules.set_choice(&self.values, name.encode(), value.encode(), &error), &error)
+
+    def leave_polish_to_caller(self):
+        self.values.polish = rules.CALLERS_POLISH
 
     def check_method(self):
         cdef Error error
@@ -175,6 +179,19 @@ cdef class Engine:
         if seconds() >= self.state.deadline:
             path.stop_run(self.state, MAX_TIME)
 
+    @property
+    def polishing(self):
+        return self.state.phase == POLISHING
+
+    def resume_polish(self, const double[::1] point):
+        """While the status is "awaiting polish": evaluate this point next, or None when done."""
+        if point is None:
+            path.resume_polish(self.state, NULL)
+        elif <size_t>point.shape[0] == self.state.space.dim:
+            path.resume_polish(self.state, &point[0])
+        else:
+            raise ValueError(f"Expected {self.state.space.dim} coordinates.")
+
     def stop(self, int status):
         path.stop_run(self.state, <Status>status)
 
@@ -236,6 +253,14 @@ cdef class Engine:
         for k in range(size):
             memcpy(rows + k * dim, point_of(state, state.members.rows[k]), dim * sizeof(double))
             out[k] = state.sign * state.members.values[k]
+        # A local search may hold the best point outside the population.
+        cdef size_t leader = 0
+        for k in range(size):
+            if beats(score_of(&state.members, k), score_of(&state.members, leader)):
+                leader = k
+        if size and beats(state.best, score_of(&state.members, leader)):
+            population[leader], values[leader] = x, state.sign * state.best.value
+            violations[leader] = state.best.violation
 
         best = empty(entries + (state.evaluations > 0 and not ends_in_history))
         nfev = empty(len(best), np.int64)
@@ -257,6 +282,8 @@ cdef class Engine:
             "nan_count": state.nan_count,
             "free_variables": state.dim,
             "values_differed": state.convergence.first_span > 0,
+            "episodes": state.agreement.episodes,
+            "agreeing_episodes": state.agreement.agreeing,
             "refuted": state.convergence.refuted,
         }
 

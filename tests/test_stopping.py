@@ -132,8 +132,6 @@ def test_patience_counts_generations_without_improvement(method):
 def test_a_bowl_converges(method):
     result = method.minimize(bowl, BOX, seed=1, vectorized=True, max_evals=100_000)
     assert_allclose(result.x, 1, atol=1e-7)
-    if isinstance(method, cde.GDE) and not result.success:
-        pytest.xfail("GDE finds the minimum, but never meets the convergence test")
     assert (result.status, result.success) == ("converged", True)
 
 

@@ -7,8 +7,10 @@ from libc.string cimport memset
 
 from .errors cimport BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, Numeral, fail, spell
 from .lanes cimport WIDTH, vectors_for
+from .local.descent cimport lay_out_descent
+from .local.evolution cimport MAX_EVOLUTION_DIM, lay_out_evolution, usual_offspring
 from .problem cimport LOGARITHMIC, REAL, Problem, check_problem
-from .settings cimport MAX_COORDINATES, MAX_POPULATION, Settings
+from .settings cimport BUILT_IN_POLISH, MAX_COORDINATES, MAX_POPULATION, Settings
 from .space cimport map_box
 from .state cimport (
     ALIGNMENT, HISTORY_CAPACITY, MAX_DONORS, Layout, Plan, Points, State, Variant, take,
@@ -62,6 +64,13 @@ cdef ErrorCode choose_size(State* state, const Problem* problem, Error* error) n
                     "rows, or leave population_size unset.", problem.init_count, state.size)
     if state.dim == 0:
         state.size = 1
+    state.capacity = state.size
+    if isnan(state.settings.population_size):
+        state.capacity = max(state.size, min(variant.largest_population, largest))
+    state.local.max_offspring = usual_offspring(min(state.dim, <size_t>MAX_EVOLUTION_DIM))
+    state.trial_capacity = max(state.capacity, state.local.max_offspring)
+    if variant.restarts:
+        state.local.max_offspring = state.trial_capacity
     return OK
 
 
@@ -92,7 +101,7 @@ cdef void take_plan(Layout* layout, Plan* plan, size_t count) noexcept nogil:
 
 
 cdef void lay_out(State* state, Layout* layout) noexcept nogil:
-    cdef size_t size = state.size, dim = state.dim, stride = state.stride
+    cdef size_t size = state.capacity, dim = state.dim, stride = state.stride
     cdef size_t members = size * (1 + state.variant.spare_members)
     take(layout, 1, sizeof(State))
     state.low = take_doubles(layout, stride)
@@ -100,7 +109,8 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.best_row = take_doubles(layout, stride)
     state.scratch = take_doubles(layout, max(stride, size))
     take_points(layout, &state.members, members, stride)
-    take_points(layout, &state.trials, size, stride)
+    take_points(layout, &state.trials, state.trial_capacity, stride)
+    state.parents = state.members.rows
     state.won = take_doubles(layout, size)
     take_plan(layout, &state.plan, size)
     take_plan(layout, &state.retries, size)
@@ -109,13 +119,21 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.forced = take_indices(layout, size)
     state.history.evaluations = <int64_t*>take(layout, HISTORY_CAPACITY, sizeof(int64_t))
     state.history.best = take_doubles(layout, HISTORY_CAPACITY)
-    state.convergence.steps = take_doubles(layout, dim)
+    state.convergence.centre = take_doubles(layout, dim)
+    state.agreement.row = take_doubles(layout, stride)
+    state.local.row = take_doubles(layout, stride)
+    state.local.spread = take_doubles(layout, dim)
+    if state.settings.polish == BUILT_IN_POLISH or state.variant.restarts:
+        lay_out_descent(state, layout)
+    if dim <= MAX_EVOLUTION_DIM:
+        lay_out_evolution(state, layout)
     state.space.free = take_indices(layout, dim)
     state.space.kinds = take_indices(layout, dim)
     state.space.low = take_doubles(layout, state.space.dim)
     state.space.high = take_doubles(layout, state.space.dim)
     if state.space.offset:
-        state.space.points = <double**>take(layout, members, sizeof(double*))
+        state.space.points = <double**>take(layout, max(members, state.trial_capacity),
+                                            sizeof(double*))
     if state.variant.lay_out:
         state.variant.lay_out(state, layout)
 
@@ -165,7 +183,7 @@ cdef ErrorCode allocate_state(
     state[0] = draft
     lay_out(state, &layout)
     map_box(state, problem)
-    for i in range(state.size):
+    for i in range(state.capacity):
         state.plan.targets[i] = i
     out[0] = state
     return OK

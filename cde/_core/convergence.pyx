@@ -2,19 +2,18 @@
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isnan
-from libc.string cimport memcpy
 
+from .agreement cimport is_settled
 from .lanes cimport (
     MAX_WIDTH, WIDTH, all_lanes, choose, equal, greater, lanes_below, less, lesser, load,
     magnitude, mask, splat, store, vec, vectors_for,
 )
-from .selection cimport update_leader
-from .state cimport Convergence, State, offer
+from .local.search cimport is_integer, scale_at, width_of
+from .state cimport Convergence, Points, State
 
 
 cdef extern from *:
     const double LEVEL_EXTENT "0.01"  # of the box; level values over more of it mean a plateau
-    const double PROBE_STEP "1e-6"  # of a variable's scale
 
 
 cdef enum:
@@ -22,23 +21,23 @@ cdef enum:
     ROUNDING_ULPS = 64
 
 
-cdef struct Spread:
-    double span  # of the finite values; negative if there are none
-    double rounding
-    bint all_finite
+cdef inline const Points* judged(const State* state, size_t* count) noexcept nogil:
+    count[0] = state.convergence.elite_count or state.size
+    return &state.convergence.elite if state.convergence.elite_count else &state.members
 
 
 cdef Spread spread_of_values(const State* state) noexcept nogil:
-    cdef const double* values = state.members.values
+    cdef size_t size
+    cdef const double* values = judged(state, &size).values
     cdef vec lowest = splat(INFINITY), highest = splat(-INFINITY), value
     cdef mask finite, all_finite = equal(lowest, lowest)
     cdef double[MAX_WIDTH] lows, highs
-    cdef size_t blocks = vectors_for(state.size), k
+    cdef size_t blocks = vectors_for(size), k
     cdef Spread spread
     for k in range(blocks):
         value = load(values + k * WIDTH)
         if k == blocks - 1:
-            value = choose(lanes_below(state.size - k * WIDTH), value, splat(values[0]))
+            value = choose(lanes_below(size - k * WIDTH), value, splat(values[0]))
         finite = less(magnitude(value), splat(INFINITY))
         all_finite = all_finite & finite
         lowest = lesser(choose(finite, value, splat(INFINITY)), lowest)
@@ -53,18 +52,13 @@ cdef Spread spread_of_values(const State* state) noexcept nogil:
     return spread
 
 
-cdef double scale_of(const State* state, size_t j) noexcept nogil:
-    # The box's width alone would call a loose cluster tight when the bounds are far too wide.
-    return min(state.high[j] - state.low[j], max(fabs(state.best_row[j]), 1.0))
-
-
 cdef double extent_of(const State* state, size_t j, double enough) noexcept nogil:
-    # The population's range in one variable, measured only until it passes `enough`.
     cdef double lowest = INFINITY, highest = -INFINITY
-    cdef size_t i
-    for i in range(state.size):
-        lowest = min(lowest, state.members.rows[i][j])
-        highest = max(highest, state.members.rows[i][j])
+    cdef size_t column = state.space.offset + state.space.free[j] if is_integer(state, j) else j, i
+    cdef size_t size
+    cdef double** rows = judged(state, &size).rows
+    for i in range(size):
+        lowest, highest = min(lowest, rows[i][column]), max(highest, rows[i][column])
         if highest - lowest > enough:
             break
     return highest - lowest
@@ -74,7 +68,7 @@ cdef bint within_xtol(const State* state) noexcept nogil:
     cdef double tolerance
     cdef size_t j
     for j in range(state.dim):
-        tolerance = state.settings.xtol * scale_of(state, j)
+        tolerance = state.settings.xtol * scale_at(state, state.best_row, j)
         if extent_of(state, j, tolerance) > tolerance:
             return False
     return True
@@ -85,7 +79,7 @@ cdef bint narrow_somewhere(const State* state) noexcept nogil:
     cdef double narrow
     cdef size_t j
     for j in range(state.dim):
-        narrow = LEVEL_EXTENT * (state.high[j] - state.low[j])
+        narrow = LEVEL_EXTENT * width_of(state, j)
         if extent_of(state, j, narrow) <= narrow:
             return True
     return False
@@ -94,6 +88,9 @@ cdef bint narrow_somewhere(const State* state) noexcept nogil:
 cdef Verdict judge_population(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
     cdef double ftol = state.settings.ftol, xtol = state.settings.xtol
+    if state.variant.restarts:
+        # A budget that the caller gave is there to be used.
+        return SATISFIED if isnan(state.settings.max_evals) and is_settled(state) else SEARCHING
     if ftol == 0 and xtol == 0 and test.first_span > 0:
         return SEARCHING
     cdef Spread spread = spread_of_values(state)
@@ -102,58 +99,16 @@ cdef Verdict judge_population(State* state) noexcept nogil:
         test.first_span = spread.span
     test.level_generations = test.level_generations + 1 if level else 0
 
-    # Values that have never differed say nothing about where a minimum is.
-    if test.first_span == 0 or not spread.all_finite or state.generations <= test.resume_at:
+    if not spread.all_finite or state.generations <= test.resume_at:
         return SEARCHING
-    if ftol > 0 and spread.span <= ftol:
-        return WITHIN_FTOL
+    # Level values say nothing about where a minimum is, if they always were or if the members are
+    # still far apart.
+    cdef bint informative = test.first_span > 0 and state.best.violation == 0
+    if ftol > 0 and spread.span <= ftol and informative and (not level or narrow_somewhere(state)):
+        return SATISFIED
     if xtol > 0 and (level or spread.span <= xtol * test.first_span) and within_xtol(state):
         return COLLAPSED
-    if isnan(ftol) and test.level_generations >= LEVEL_GENERATIONS and narrow_somewhere(state):
+    if (isnan(ftol) and test.level_generations >= LEVEL_GENERATIONS and informative
+            and narrow_somewhere(state)):
         return COLLAPSED
     return SEARCHING
-
-
-cdef void begin_probe(State* state) noexcept nogil:
-    cdef Convergence* test = &state.convergence
-    cdef Spread spread = spread_of_values(state)
-    cdef double step
-    cdef size_t j
-    update_leader(state, 0, state.size)
-    test.to_beat = state.best.value - spread.span - spread.rounding
-    test.next_probe = 0
-    for j in range(state.dim):
-        # Well beyond the cluster, so that from a true minimum every step leads uphill.
-        step = max(PROBE_STEP * scale_of(state, j), 10 * extent_of(state, j, INFINITY))
-        test.steps[j] = min(step, 0.1 * (state.high[j] - state.low[j]))
-
-
-cdef void propose_probe(State* state, size_t room) noexcept nogil:
-    cdef Convergence* test = &state.convergence
-    cdef const double* centre = state.members.rows[state.leader]
-    cdef size_t count = 0, j
-    cdef double moved
-    while test.next_probe < 2 * state.dim and count < min(room, state.size):
-        j = test.next_probe // 2
-        moved = centre[j] + (test.steps[j] if test.next_probe % 2 else -test.steps[j])
-        test.next_probe += 1
-        if state.low[j] <= moved <= state.high[j] and moved != centre[j]:
-            memcpy(state.trials.rows[count], centre, state.dim * sizeof(double))
-            state.trials.rows[count][j] = moved
-            count += 1
-    offer(state, state.trials, count)
-
-
-cdef bint accept_probe(State* state, size_t count) noexcept nogil:
-    cdef Convergence* test = &state.convergence
-    cdef bint improved = state.best.value < state.members.values[state.leader]
-    cdef bint over = state.best.value < test.to_beat or (
-        test.next_probe == 2 * state.dim and count == state.batch_size
-    )
-    if improved:
-        memcpy(state.members.rows[state.leader], state.best_row, state.stride * sizeof(double))
-        state.members.values[state.leader] = state.best.value
-        state.members.violations[state.leader] = state.best.violation
-    if over:
-        test.refuted = state.best.value < test.to_beat
-    return over

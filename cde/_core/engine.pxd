@@ -20,3 +20,7 @@ cdef extern void tell(
 
 # Ends a run that is still going, keeping what has been told.
 cdef extern void stop_run(State* state, Status reason) noexcept nogil
+
+# While the status is AWAITING_POLISH: makes `point`, which must be inside the bounds, the next
+# batch. NULL ends the caller's polish.
+cdef extern void resume_polish(State* state, const double* point) noexcept nogil

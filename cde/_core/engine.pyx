@@ -4,22 +4,26 @@ from libc.math cimport INFINITY, NAN, isnan
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from .agreement cimport is_settled
 from .allocation cimport allocate_state
 from .clock cimport seconds
-from .convergence cimport (
-    COLLAPSED, WITHIN_FTOL, Verdict, accept_probe, begin_probe, judge_population, propose_probe,
-)
+from .convergence cimport COLLAPSED, SATISFIED, Verdict, judge_population
 from .errors cimport OK, Error, ErrorCode
 from .history cimport note_generation
+from .local.polish cimport (
+    accept_polish, begin_polish, end_polish, offer_callers_point, plan_polish, propose_polish,
+)
+from .local.probe cimport accept_probe, begin_probe, propose_probe
 from .problem cimport Problem
 from .rng cimport seed_rng
 from .sampling cimport fill_population
-from .selection cimport counted_violation, find_better, score_of, update_leader
+from .selection cimport beats, counted_violation, find_better, score_of, update_leader
 from .settings cimport Settings
 from .space cimport decode_rows, point_of
 from .state cimport (
     CONVERGED, EVOLVING, INFEASIBLE, INTERRUPTED, MAX_EVALS, MAX_GENERATIONS, NO_FINITE_VALUE,
-    PROBING, RUNNING, STALLED, STARTING, TARGET, Points, State, Status, offer, points_from, set_all,
+    AWAITING_POLISH, POLISHING, PROBING, RUNNING, STALLED, STARTING, TARGET, Convergence, Points,
+    State, Status, offer, points_from, set_all,
 )
 
 
@@ -55,8 +59,19 @@ cdef Py_ssize_t note_scores(State* state, const Points* points, size_t count) no
     return -1
 
 
+cdef void adopt_best(State* state) noexcept nogil:
+    # A local search or an earlier episode may have found it outside the population.
+    state.leader = 0
+    update_leader(state, 0, state.size)
+    if state.size and beats(state.best, score_of(&state.members, state.leader)):
+        memcpy(state.members.rows[state.leader], state.best_row, state.stride * sizeof(double))
+        state.members.values[state.leader] = state.best.value
+        state.members.violations[state.leader] = state.best.violation
+
+
 cdef void finish(State* state, Status reason) noexcept nogil:
     state.batch_size = state.told = 0
+    adopt_best(state)
     if reason == INTERRUPTED:
         state.status = INTERRUPTED
     elif state.evals_to_target >= 0:
@@ -84,16 +99,28 @@ cdef bint accept_first_population(State* state, size_t count) noexcept nogil:
 
 
 cdef bint accept_batch(State* state) noexcept nogil:
-    # Returns whether the phase's step is complete: the first population, a generation or a probe.
+    # Returns whether the phase's step is complete: the first population, a generation, the probe
+    # or the polish.
     if state.phase == STARTING:
         return accept_first_population(state, state.told)
     if state.phase == PROBING:
         return accept_probe(state, state.told)
+    if state.phase == POLISHING:
+        return accept_polish(state, state.told)
     if not state.variant.accept(state, state.told):
         return False
     state.generations += 1
     state.cursor = 0
     return True
+
+
+cdef void propose_batch(State* state) noexcept nogil:
+    if state.phase == PROBING:
+        propose_probe(state, evaluations_left(state))
+    elif state.phase == POLISHING:
+        propose_polish(state, evaluations_left(state))
+    else:
+        state.variant.propose(state, evaluations_left(state))
 
 
 cdef Status limit_reached(const State* state) noexcept nogil:
@@ -109,7 +136,7 @@ cdef Status after_generation(State* state) noexcept nogil:
     note_generation(state)
     cdef Verdict verdict = judge_population(state)
     state.phase = EVOLVING
-    if verdict == WITHIN_FTOL or state.dim == 0:
+    if verdict == SATISFIED or state.dim == 0:
         return CONVERGED
     if verdict == COLLAPSED:
         state.phase = PROBING
@@ -119,13 +146,28 @@ cdef Status after_generation(State* state) noexcept nogil:
 
 
 cdef Status after_probe(State* state) noexcept nogil:
+    cdef Convergence* test = &state.convergence
     state.phase = EVOLVING
-    if not state.convergence.refuted:
+    adopt_best(state)
+    if test.saw_change and not test.refuted:
         return CONVERGED
-    if not state.variant.escapes_collapse:
+    if test.refuted and not state.variant.escapes_collapse:
         return STALLED
-    state.convergence.resume_at = state.generations + max(state.generations // 4, 20)
+    test.resume_at = state.generations + max(state.generations // 4, 20)
     return limit_reached(state)
+
+
+cdef Status after_step(State* state) noexcept nogil:
+    cdef Status outcome
+    if state.phase == POLISHING:
+        state.phase = EVOLVING
+        adopt_best(state)
+        return end_polish(state)
+    outcome = after_probe(state) if state.phase == PROBING else after_generation(state)
+    if state.phase == EVOLVING and begin_polish(state, outcome):
+        state.phase = POLISHING
+        return RUNNING
+    return outcome
 
 
 cdef void publish_batch(State* state) noexcept nogil:
@@ -142,17 +184,15 @@ cdef void advance(State* state) noexcept nogil:
     # Goes on from a fully answered batch to the next one with points in it, or to the end.
     cdef Status outcome
     while state.status == RUNNING and state.told == state.batch_size:
-        outcome = RUNNING
-        if accept_batch(state):
-            outcome = after_probe(state) if state.phase == PROBING else after_generation(state)
-        if outcome == RUNNING and state.evaluations >= state.max_evals:
-            outcome = MAX_EVALS
+        outcome = after_step(state) if accept_batch(state) else RUNNING
+        if state.evaluations >= state.max_evals and outcome == RUNNING:
+            outcome = CONVERGED if state.variant.restarts and is_settled(state) else MAX_EVALS
+            if state.phase == POLISHING and state.polish.ending != RUNNING:
+                outcome = state.polish.ending
         if outcome != RUNNING or (state.evals_to_target >= 0 and state.settings.stop_at_target):
             finish(state, outcome)
-        elif state.phase == PROBING:
-            propose_probe(state, evaluations_left(state))
         else:
-            state.variant.propose(state, evaluations_left(state))
+            propose_batch(state)
         publish_batch(state)
 
 
@@ -168,6 +208,7 @@ cdef ErrorCode start_run(
     state.best.value, state.best.violation = NAN, -1.0  # no point yet
     state.evals_to_target = -1
     state.history.spacing = 1
+    plan_polish(state)
     state.deadline = INFINITY if isnan(settings.max_time) else seconds() + settings.max_time
 
     cdef size_t count = first_population_size(state)
@@ -213,8 +254,15 @@ cdef void tell(
 
 
 cdef void stop_run(State* state, Status reason) noexcept nogil:
-    if state.status != RUNNING:
+    if state.status != RUNNING and state.status != AWAITING_POLISH:
         return
     if state.told or state.phase == STARTING:
         accept_batch(state)
     finish(state, reason)
+
+
+cdef void resume_polish(State* state, const double* point) noexcept nogil:
+    if state.status == AWAITING_POLISH:
+        state.status = RUNNING
+        offer_callers_point(state, point)
+        advance(state)

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, NAN
 
 from .lanes cimport (
     as_vec, as_words, at_most, choose, equal, first_lane, greater, less, lesser, magnitude,
-    nearest, splat, vec,
+    nearest, root, splat, vec,
 )
 
 
@@ -129,3 +129,15 @@ cdef inline vec power(vec base, vec exponent) noexcept nogil:
 
 cdef inline double scalar_power(double base, double exponent) noexcept nogil:
     return first_lane(power(splat(base), splat(exponent)))
+
+
+cdef inline double scalar_exp(double x) noexcept nogil:
+    return first_lane(exp(splat(x)))
+
+
+cdef inline double scalar_log(double x) noexcept nogil:
+    return first_lane(log(splat(x)))
+
+
+cdef inline double scalar_root(double x) noexcept nogil:
+    return first_lane(root(splat(x)))

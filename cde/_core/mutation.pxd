@@ -1,8 +1,11 @@
 from .state cimport Plan, State
 
 
-# Fills plan.picks[:picks] with members that differ from each other and from their target.
-cdef extern void pick_members(State* state, Plan* plan, size_t count, size_t picks) noexcept nogil
+# Fills plan.picks[:picks] with members that differ from each other and from their target. The last
+# pick also ranges over `extra` indices past the population.
+cdef extern void pick_members(
+    State* state, Plan* plan, size_t count, size_t picks, size_t extra
+) noexcept nogil
 
 cdef extern size_t picks_needed(int strategy) noexcept nogil
 

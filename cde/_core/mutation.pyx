@@ -17,12 +17,14 @@ cdef inline void step_over(uint32_t* picks, const uint32_t* taken, size_t count)
         picks[k] += <int32_t>picks[k] >= <int32_t>taken[k]  # x86 has no unsigned vector compare
 
 
-cdef void pick_members(State* state, Plan* plan, size_t count, size_t picks) noexcept nogil:
+cdef void pick_members(
+    State* state, Plan* plan, size_t count, size_t picks, size_t extra
+) noexcept nogil:
     # Pick p is a rank among the members not yet taken. Decoding the ranks backwards, as for a
     # Lehmer code, needs neither rejection nor sorting.
     cdef size_t p, earlier
     for p in range(picks):
-        fill_below(&state.rng, plan.picks[p], count, state.size - 1 - p)
+        fill_below(&state.rng, plan.picks[p], count, state.size - 1 - p + extra * (p == picks - 1))
     for p in reversed(range(picks)):
         for earlier in reversed(range(p)):
             step_over(plan.picks[p], plan.picks[earlier], count)
@@ -54,7 +56,7 @@ cdef size_t picks_needed(int strategy) noexcept nogil:
 cdef void draw_donors(State* state, Plan* plan, size_t count, int strategy) noexcept nogil:
     cdef const char* roles = donor_roles(strategy)
     cdef size_t donors = strlen(roles), p
-    pick_members(state, plan, count, picks_needed(strategy))
+    pick_members(state, plan, count, picks_needed(strategy), 0)
     plan.differences = donors // 2
     plan.G = plan.F
     for p in range(donors):
@@ -71,6 +73,7 @@ cdef inline size_t build(
     State* state, Plan plan, size_t first, size_t count, bint two_differences
 ) noexcept nogil:
     cdef double** rows = state.members.rows
+    cdef double** parents = state.parents
     cdef double** trials = state.trials.rows
     cdef const double* low = state.low
     cdef const double* high = state.high
@@ -87,7 +90,7 @@ cdef inline size_t build(
 
     for k in range(first, first + count):
         i = plan.targets[k]
-        parent, trial, crossed = rows[i], trials[i], all_crossed + i * dim
+        parent, trial, crossed = parents[i], trials[i], all_crossed + i * dim
         for j in range(5 if two_differences else 3):
             donor[j] = rows[plan.donors[j][k]]
         F = splat(plan.F[k])

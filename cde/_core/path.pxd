@@ -20,6 +20,7 @@ cdef struct Path:
         State*, const Objective*, const Objective*, double, bint, Error*
     ) noexcept nogil
     void (*stop_run)(State*, Status) noexcept nogil
+    void (*resume_polish)(State*, const double*) noexcept nogil
     void (*free_state)(State*) noexcept nogil
     const void* (*find_formula)(const char*) noexcept nogil
     int (*evaluate_builtin)(void*, double**, size_t, double*) noexcept nogil

@@ -7,3 +7,13 @@ from .state cimport Points
 cdef extern void split_off_best(
     const Points* points, uint32_t* order, size_t count, size_t top
 ) noexcept nogil
+
+# The same, with those `top` in order.
+cdef extern void sort_best(
+    const Points* points, uint32_t* order, size_t count, size_t top
+) noexcept nogil
+
+# Moves the best `top` of the points themselves to the front. `order` is working space.
+cdef extern void gather_best(
+    Points* points, uint32_t* order, size_t count, size_t top
+) noexcept nogil

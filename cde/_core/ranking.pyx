@@ -3,7 +3,11 @@
 from libc.stdint cimport uint32_t
 
 from .selection cimport beats, score_of
-from .state cimport Points, Score
+from .state cimport Points, Score, swap_points
+
+
+cdef enum:
+    SHORT_RANGE = 3
 
 
 cdef inline size_t partition(
@@ -52,3 +56,49 @@ cdef void split_off_best(
             end = split
         else:
             start = split
+
+
+cdef inline void order_pair(const Points* points, uint32_t* pair) noexcept nogil:
+    cdef uint32_t change = (pair[1] - pair[0]) * beats(score_of(points, pair[1]),
+                                                       score_of(points, pair[0]))
+    pair[0] += change
+    pair[1] -= change
+
+
+cdef void sort_range(
+    const Points* points, uint32_t* order, size_t start, size_t end
+) noexcept nogil:
+    cdef size_t split, k
+    cdef Score pivot
+    while end - start > SHORT_RANGE:
+        pivot = middle_of_three(points, order, start, end)
+        split = partition(points[0], order, start, end, pivot, False)
+        if split == start:
+            start = partition(points[0], order, start, end, pivot, True)
+        elif split - start < end - split:  # the shorter side recurses, which bounds the depth
+            sort_range(points, order, start, split)
+            start = split
+        else:
+            sort_range(points, order, split, end)
+            end = split
+    for split in reversed(range(start + 1, end)):
+        for k in range(start, split):
+            order_pair(points, order + k)
+
+
+cdef void sort_best(
+    const Points* points, uint32_t* order, size_t count, size_t top
+) noexcept nogil:
+    split_off_best(points, order, count, top)
+    sort_range(points, order, 0, top)
+
+
+cdef void gather_best(Points* points, uint32_t* order, size_t count, size_t top) noexcept nogil:
+    cdef size_t dropped = top, k
+    split_off_best(points, order, count, top)
+    for k in range(top):
+        if order[k] >= top:
+            while order[dropped] >= top:
+                dropped += 1
+            swap_points(points, order[dropped], points, order[k])
+            dropped += 1

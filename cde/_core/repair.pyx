@@ -1,7 +1,6 @@
 """What happens to a mutant that leaves the box."""
 
-from .lanes cimport WIDTH, choose, clamp, equal, is_within, less, load, magnitude, store, vec
-from .mathx cimport floor
+from .lanes cimport WIDTH, choose, clamp, is_within, load, store, vec
 from .mutation cimport build_trials
 from .rng cimport fill_uniform
 from .settings cimport CLIP, MIDPOINT, REDRAW, REFLECT, REGENERATE
@@ -12,20 +11,9 @@ cdef enum:
     MAX_MUTANTS = 20  # for one trial; in many dimensions nearly all may leave the box
 
 
-cdef inline vec folded(vec x, vec low, vec high, bint bounces) noexcept nogil:
-    cdef vec overshoot = magnitude(x - clamp(x, low, high))
-    cdef vec laps = floor(overshoot / (high - low))
-    cdef vec rest = overshoot - laps * (high - low)
-    cdef vec wrapped = choose(less(x, low), high - rest, low + rest)
-    cdef vec reflected = choose(less(x, low), low + rest, high - rest)
-    if bounces:
-        return choose(equal(0.5 * laps, floor(0.5 * laps)), reflected, wrapped)
-    return wrapped
-
-
 cdef inline void repair_row(State* state, size_t i, int mode) noexcept nogil:
     cdef double* trial = state.trials.rows[i]
-    cdef const double* parent = state.members.rows[i]
+    cdef const double* parent = state.parents[i]
     cdef size_t dim = state.dim, j = 0
     cdef vec x, low, high, moved
     if mode == REDRAW:

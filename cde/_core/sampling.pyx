@@ -1,13 +1,16 @@
-"""The first population."""
+"""Random points, and the first population."""
 
-from .problem cimport Problem
+from libc.math cimport fabs
+
+from .mathx cimport scalar_power
+from .problem cimport REAL, Problem
 from .rng cimport below, uniform
 from .settings cimport LATIN
 from .space cimport decode_rows, encode_point
 from .state cimport State
 
 
-cdef void sample(State* state, double** rows, size_t count) noexcept nogil:
+cdef void sample_uniformly(State* state, double** rows, size_t count) noexcept nogil:
     # Row by row, so that one seed gives every method and population size the same first points.
     cdef size_t i, j, other
     for i in range(count):
@@ -23,7 +26,19 @@ cdef void sample(State* state, double** rows, size_t count) noexcept nogil:
         for j in range(state.dim):
             rows[i][j] = min(state.low[j] + rows[i][j] * (state.high[j] - state.low[j]),
                              state.high[j])
-    decode_rows(state, rows, count)
+
+
+cdef void sample_magnitudes(State* state, double** rows, size_t count) noexcept nogil:
+    cdef double low, high, end, least
+    cdef size_t i, j
+    sample_uniformly(state, rows, count)
+    for j in range(state.dim):
+        low, high = state.low[j], state.high[j]
+        if state.space.kinds[j] == REAL:
+            for i in range(count):
+                end = high if rows[i][j] > 0 else low
+                least = max(max(low, -high) / fabs(end) if end else 1.0, 1e-4)
+                rows[i][j] = min(max(end * scalar_power(least, uniform(&state.rng)), low), high)
 
 
 cdef bint is_x0(const Problem* problem, const double* point) noexcept nogil:
@@ -63,5 +78,6 @@ cdef size_t fill_population(State* state, const Problem* problem, size_t count) 
         filled += 1
     if not problem.init_values:
         filled = place_init(state, problem, filled, state.size)
-    sample(state, state.members.rows + filled, count - filled)
+    sample_uniformly(state, state.members.rows + filled, count - filled)
+    decode_rows(state, state.members.rows + filled, count - filled)
     return known

@@ -24,6 +24,12 @@ cdef enum Method:
     DERL
     SADE
     NSDE
+    JADE
+    SHADE
+    LSHADE
+    JSO
+    LSRTDE
+    AUTO
 
 
 cdef enum Strategy:
@@ -65,6 +71,12 @@ cdef enum Sampling:
     LATIN
 
 
+cdef enum Polishing:
+    NO_POLISH
+    BUILT_IN_POLISH
+    CALLERS_POLISH  # not offered by name: only a front end that can call one sets it
+
+
 cdef struct Settings:
     int method
     double population_size
@@ -97,6 +109,7 @@ cdef struct Settings:
     uint64_t seed
     int maximize
     int init
+    int polish
     double max_evals
     double max_generations
     double max_time

@@ -97,6 +97,7 @@ cdef void method_rules(Rule* rule, Settings* s, int m) noexcept nogil:
 
 cdef void run_rules(Rule* rule, Settings* s) noexcept nogil:
     switch(rule, "maximize", &s.maximize)
+    switch(rule, "polish", &s.polish)
     choice(rule, "init", &s.init, "uniform, latin")
     whole(rule, "max_evals", &s.max_evals, 1, DBL_MAX, "a whole number, 1 or more")
     whole(rule, "max_generations", &s.max_generations, 0, DBL_MAX, "a whole number, 0 or more")
@@ -137,8 +138,9 @@ cdef void set_defaults(Settings* s, int m) noexcept nogil:
     s.population_size = s.F_high = s.wavelet_rate = NAN
     s.max_evals = s.max_generations = s.max_time = s.target = s.patience = s.ftol = NAN
     s.xtol, s.stop_at_target = 1e-10, True
+    s.polish = m == AUTO
     s.F, s.CR, s.tau_f, s.tau_cr = 0.5, 0.9, 0.1, 0.1
-    if m in (CONVEX_DE, CONVEX_JDE, JDE, GDE):
+    if m in (CONVEX_DE, CONVEX_JDE, JDE, GDE, LSRTDE):
         s.repair = REDRAW
     if m in (CONVEX_DE, CONVEX_JDE):
         s.convex_rate = 0.05
@@ -155,7 +157,8 @@ cdef ErrorCode default_settings(
     Settings* settings, const char* method, Error* error
 ) noexcept nogil:
     cdef const char* methods = (
-        "de, wmwcde, hde, convexde, convexjde, jde, gde, depc, derl, sade, nsde"
+        "de, wmwcde, hde, convexde, convexjde, jde, gde, depc, derl, sade, nsde, "
+        "jade, shade, lshade, jso, lsrtde, auto"
     )
     cdef int position = position_in(methods, method)
     if position < 0:

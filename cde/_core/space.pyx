@@ -2,14 +2,14 @@
 
 from libc.string cimport memcpy
 
-from .lanes cimport MAX_WIDTH, WIDTH, first_lane, load, nearest, splat, store
-from .mathx cimport exp, log
+from .lanes cimport MAX_WIDTH, WIDTH, load, nearest, store
+from .mathx cimport exp, scalar_log
 from .problem cimport INTEGER, LOGARITHMIC, REAL, Problem
 from .state cimport Space, State
 
 
 cdef inline double encoded(double value, int kind) noexcept nogil:
-    return first_lane(log(splat(value))) if kind == LOGARITHMIC else value
+    return scalar_log(value) if kind == LOGARITHMIC else value
 
 
 cdef void map_box(State* state, const Problem* problem) noexcept nogil:

@@ -29,12 +29,14 @@ cdef enum Status:
     INFEASIBLE
     NO_FINITE_VALUE
     INTERRUPTED
+    AWAITING_POLISH  # paused for the caller's own local search
 
 
 cdef enum Phase:
     STARTING  # evaluating the first population
     EVOLVING
     PROBING  # checking a population that seems to have converged
+    POLISHING
 
 
 cdef struct Points:
@@ -68,9 +70,13 @@ cdef struct Layout:
 
 
 cdef struct Variant:
-    size_t dim  # what the sizes below were chosen for
+    size_t dim  # these two are what the sizes below are chosen for
+    int64_t max_evals
     size_t min_population
     size_t default_population
+    size_t largest_population  # if it may grow
+    bint shrinks  # on a schedule, which already fits it to the budget
+    bint restarts  # it then converges by agreement, and does its own polishing
     size_t spare_members  # further points for each member, stored after the population
     bint samples_spares  # whether the first batch fills them too
     bint escapes_collapse  # whether its steps stay large when the members coincide
@@ -109,10 +115,42 @@ cdef struct Convergence:
     double first_span  # of the population's finite values, when they first differed
     int64_t level_generations  # for how long they have been equal to within rounding
     int64_t resume_at  # no test before this generation
-    double* steps  # of the probe, for each free variable
-    double to_beat
+    Points elite  # if a variant fills these in, only they need to converge
+    size_t elite_count
+    double* centre  # of the probe
+    Score to_beat
     size_t next_probe
-    bint refuted  # a probe found a better point next to a collapsed population
+    bint evolving
+    bint saw_change  # the objective is not flat there
+    bint refuted  # the probe found a better point
+
+
+cdef struct Local:
+    double* row  # the best point of the local search in progress
+    Score score
+    int64_t stop_at  # a count of evaluations
+    bint done
+    double resolution  # what the last descent's value changes by in a negligible step
+    double* spread
+    size_t max_offspring
+    void* descent  # NULL unless the run polishes
+    void* evolution  # NULL in too many dimensions
+
+
+cdef struct Polish:
+    int64_t due_at  # a count of evaluations; the rest of the budget is its reserve
+    Score polished  # the last result
+    Status ending  # why the search stopped; RUNNING if it is to go on afterwards
+
+
+cdef struct Agreement:
+    double* row  # the record: the best result of an episode
+    Score score
+    double resolution
+    double first_value  # the best of the first population
+    int64_t episodes
+    int64_t agreeing  # with the record
+    int64_t widely_agreeing  # of those, the ones that searched the whole box
 
 
 cdef struct State:
@@ -129,9 +167,12 @@ cdef struct State:
     double* high
 
     size_t size
+    size_t capacity  # the most members; spare points start there
+    size_t trial_capacity
     Points members
     size_t leader  # the best member; kept current only for variants that ask
     Points trials  # trial i belongs to member i; after selection, it holds the loser
+    double** parents  # of the trials: members.rows, unless a variant chooses others
     double* won  # 1 where the last selection took the trial, else 0
     Plan plan
     Plan retries  # the mutants that left the box
@@ -161,6 +202,9 @@ cdef struct State:
     double deadline
     History history
     Convergence convergence
+    Local local
+    Polish polish
+    Agreement agreement
 
 
 cdef inline void* take(Layout* layout, size_t count, size_t item_bytes) noexcept nogil:
@@ -183,6 +227,12 @@ cdef inline Points points_from(const Points* points, size_t first) noexcept nogi
     rest.values = points.values + first
     rest.violations = points.violations + first
     return rest
+
+
+cdef inline void swap_points(Points* one, size_t i, Points* other, size_t k) noexcept nogil:
+    one.rows[i], other.rows[k] = other.rows[k], one.rows[i]
+    one.values[i], other.values[k] = other.values[k], one.values[i]
+    one.violations[i], other.violations[k] = other.violations[k], one.violations[i]
 
 
 cdef inline void offer(State* state, Points points, size_t count) noexcept nogil:

@@ -1,11 +1,48 @@
 """Methods by name."""
 
 from .._checks import as_choice, shown
-from . import DE, DEPC, DERL, GDE, HDE, JDE, NSDE, WMWCDE, ConvexDE, ConvexJDE, Method, SaDE
+from . import (
+    DE,
+    DEPC,
+    DERL,
+    GDE,
+    HDE,
+    JADE,
+    JDE,
+    JSO,
+    LSHADE,
+    LSRTDE,
+    NSDE,
+    SHADE,
+    WMWCDE,
+    Auto,
+    ConvexDE,
+    ConvexJDE,
+    Method,
+    SaDE,
+)
 
 METHODS: dict[str, type[Method]] = {
     kind.__name__.lower(): kind
-    for kind in (DE, WMWCDE, HDE, ConvexDE, ConvexJDE, GDE, DEPC, DERL, JDE, SaDE, NSDE)
+    for kind in (
+        Auto,
+        DE,
+        WMWCDE,
+        HDE,
+        ConvexDE,
+        ConvexJDE,
+        GDE,
+        DEPC,
+        DERL,
+        JDE,
+        SaDE,
+        NSDE,
+        JADE,
+        SHADE,
+        LSHADE,
+        JSO,
+        LSRTDE,
+    )
 }
 
 DEFAULT_METHOD = DE(F=(0.3, 0.9), dither="member")

@@ -1,6 +1,7 @@
 """Group-based DE (Han, Lin, Chang and Li): an inferior half explores, an elite half exploits."""
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.string cimport memset
 
 from ..crossover cimport draw_binomial
 from ..draws cimport DRAW_GROUP, fill_normal
@@ -9,7 +10,9 @@ from ..ranking cimport split_off_best
 from ..rng cimport uniform
 from ..selection cimport beats, score_of, update_leader
 from ..settings cimport CURRENT_1, Settings
-from ..state cimport Layout, Plan, Score, State, Variant, set_all, take, take_indices
+from ..state cimport (
+    Layout, Plan, Points, Score, State, Variant, set_all, take, take_doubles, take_indices,
+)
 from .inheritance cimport Trait, inherit_trait, take_trait, vary_trait
 from .sweep cimport accept_sweep, propose_sweep, share_spent, sweep_size
 
@@ -28,10 +31,26 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     groups.order = take_indices(layout, state.size)
     groups.is_elite = <uint8_t*>take(layout, state.size, sizeof(uint8_t))
     groups.CR = take_trait(layout, state.size)
+    state.convergence.elite.rows = <double**>take(layout, state.size, sizeof(double*))
+    state.convergence.elite.values = take_doubles(layout, state.size)
     groups.F[0], groups.F[1], groups.records = state.settings.Fa, state.settings.Fb, 0
     if state.own:
         (<Groups*>state.own)[0] = groups
         set_all(groups.CR.kept, state.size, state.settings.CR)
+
+
+cdef void form_groups(State* state) noexcept nogil:
+    # The inferior half may wander for ever, so the elite alone decides convergence.
+    cdef Groups* groups = <Groups*>state.own
+    cdef Points elite = state.convergence.elite
+    cdef size_t half = state.size // 2, k
+    split_off_best(&state.members, groups.order, state.size, half)
+    memset(groups.is_elite, 0, state.size)
+    for k in range(half):
+        groups.is_elite[groups.order[k]] = True
+        elite.rows[k] = state.members.rows[groups.order[k]]
+        elite.values[k] = state.members.values[groups.order[k]]
+    state.convergence.elite_count = half
 
 
 cdef void adapt_scales(State* state, Groups* groups) noexcept nogil:
@@ -70,13 +89,10 @@ cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
 
 cdef void propose(State* state, size_t room) noexcept nogil:
     cdef Groups* groups = <Groups*>state.own
-    cdef size_t size = state.size, k
+    cdef size_t size = state.size
     if state.cursor == 0:
         if state.generations and state.generations % <int64_t>state.settings.period == 0:
             adapt_scales(state, groups)
-        split_off_best(&state.members, groups.order, size, size // 2)
-        for k in range(size):
-            groups.is_elite[groups.order[k]] = k < size // 2
         vary_trait(state, groups.CR, state.settings.tau_cr, 0.0, 1.0)
         draw_donors(state, &state.plan, size, CURRENT_1)
         draw_binomial(state, groups.CR.tried, 1)
@@ -96,12 +112,14 @@ cdef bint accept(State* state, size_t count) noexcept nogil:
     update_leader(state, first, count)
     if complete:
         inherit_trait(state, groups.CR)
+        form_groups(state)
     return complete
 
 
 cdef void describe_grouped(Variant* variant, const Settings* settings) noexcept nogil:
     variant.min_population = picks_needed(CURRENT_1) + 1
     variant.lay_out = lay_out
+    variant.start = form_groups
     variant.draw = draw
     variant.propose = propose
     variant.accept = accept

@@ -29,10 +29,12 @@ cdef inline bint accept_sweep(State* state, size_t count) noexcept nogil:
 
 cdef inline double share_spent(const State* state) noexcept nogil:
     # t / T, for schedules: the share spent of whichever budget runs out first.
-    cdef double share = (
-        <double>(state.evaluations - <long long>state.size)
-        / max(state.max_evals - <long long>state.size, 1)
-    )
+    cdef double first = state.capacity
+    cdef double share = (state.evaluations - first) / max(state.max_evals - first, 1.0)
     if not isnan(state.settings.max_generations):
         share = max(share, state.generations / state.settings.max_generations)
     return max(share, 0.0)
+
+
+cdef inline size_t linear_size(size_t first, size_t last, double progress) noexcept nogil:
+    return <size_t>(first + (<double>last - first) * progress + 0.5)

@@ -7,18 +7,22 @@ from .. cimport settings as methods
 from ..mutation cimport picks_needed
 from ..settings cimport RAND_1, Settings
 from ..state cimport Variant
+from .auto cimport describe_auto
 from .classic cimport describe_classic
 from .convex cimport describe_convex, describe_jde
 from .grouped cimport describe_grouped
+from .history_based cimport describe_history_based
 from .hybrid cimport describe_hybrid
 from .preferential cimport describe_depc, describe_derl
 from .self_adaptive cimport describe_nsde, describe_sade
+from .success_rate cimport describe_success_rate
 from .wavelet cimport describe_wavelet
 
 
 cdef enum:
     # A default population shrinks until the budget allows this many generations.
     FEWEST_GENERATIONS = 100
+    FEWEST_SHRINKING_GENERATIONS = 10  # at the first size
     SMALLEST_DEFAULT = 20
 
 
@@ -44,6 +48,12 @@ cdef void describe(Variant* variant, const Settings* settings) noexcept nogil:
         describe_sade(variant, settings)
     elif method == methods.NSDE:
         describe_nsde(variant, settings)
+    elif method == methods.LSRTDE:
+        describe_success_rate(variant, settings)
+    elif method == methods.AUTO:
+        describe_auto(variant, settings)
+    else:
+        describe_history_based(variant, settings)
 
 
 cdef Variant describe_variant(
@@ -52,9 +62,11 @@ cdef Variant describe_variant(
     cdef Variant variant
     cdef int64_t affordable = max(max_evals // FEWEST_GENERATIONS, SMALLEST_DEFAULT)
     memset(&variant, 0, sizeof(Variant))
-    variant.dim = dim
+    variant.dim, variant.max_evals = dim, max_evals
     variant.min_population = picks_needed(RAND_1) + 1
     variant.default_population = 100
     describe(&variant, settings)
+    if variant.shrinks:
+        affordable = max(max_evals // FEWEST_SHRINKING_GENERATIONS, SMALLEST_DEFAULT)
     variant.default_population = min(<int64_t>variant.default_population, affordable)
     return variant

@@ -3,8 +3,8 @@
 from libc.math cimport isnan
 
 from ..crossover cimport draw_binomial
-from ..lanes cimport WIDTH, first_lane, load, root, splat, store, vec, vectors_for
-from ..mathx cimport PI, cos_pi, exp, log, scalar_power
+from ..lanes cimport WIDTH, load, splat, store, vec, vectors_for
+from ..mathx cimport PI, cos_pi, exp, log, scalar_log, scalar_power, scalar_root
 from ..mutation cimport draw_donors
 from ..rng cimport fill_uniform
 from ..settings cimport EACH_MEMBER, RAND_1, Settings
@@ -41,7 +41,7 @@ cdef void dilate(State* state) noexcept nogil:
     cdef Wavelet* wavelet = <Wavelet*>state.own
     cdef double exponent = 1.0 - scalar_power(1.0 - share_spent(state), settings.shape)
     cdef double dilation = scalar_power(settings.max_dilation, exponent)  # eq. 15
-    wavelet.amplitude = 1.0 / first_lane(root(splat(dilation)))
+    wavelet.amplitude = 1.0 / scalar_root(dilation)
     # As printed, the phase stays within 2.5 while the wavelet widens. Late draws are then all
     # positive, against the zero mean of eq. 20.
     wavelet.reach = 2.5 if settings.dilate_phase else 2.5 / dilation
@@ -74,7 +74,7 @@ cdef void wavelet_crossover(State* state, double** rows, size_t count) noexcept 
     cdef double x, room
     if isnan(rate):
         rate = 0.25 / dim
-    cdef double log_miss = first_lane(log(splat(1.0 - rate)))
+    cdef double log_miss = scalar_log(1.0 - rate)
     while log_miss < 0:
         draw_gaps(state, gaps, log_miss)
         draw_morlet(state, sigma, MOVES_PER_DRAW)

@@ -1,0 +1,16 @@
+from ..state cimport Layout, State
+
+
+cdef enum:
+    MAX_EVOLUTION_DIM = 100  # its memory and its time for each point grow as the square
+
+
+cdef extern void lay_out_evolution(State* state, Layout* layout) noexcept nogil
+cdef extern size_t usual_offspring(size_t dim) noexcept nogil
+
+# Call start_from() first, and fill state.local.spread with each variable's first deviation. The
+# search ends when all have shrunk by the factor `shrink`, or when it gets no further.
+cdef extern void begin_evolution(State* state, size_t offspring, double shrink) noexcept nogil
+cdef extern void propose_evolution(State* state, size_t room) noexcept nogil
+# Returns whether a generation is complete. state.local.done then tells whether it was the last.
+cdef extern bint accept_evolution(State* state, size_t count) noexcept nogil

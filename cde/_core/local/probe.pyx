@@ -1,0 +1,81 @@
+"""First a small step each way along every axis. Then, because the way down a ridge or a narrow
+valley follows no axis, a short evolution strategy."""
+
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
+
+from ..convergence cimport Spread, extent_of, spread_of_values
+from ..selection cimport beats, score_of
+from ..state cimport Convergence, State, offer
+from .evolution cimport accept_evolution, begin_evolution, propose_evolution, usual_offspring
+from .search cimport is_integer, keep_if_better, scale_at, start_from, width_of
+
+
+cdef enum:
+    EVALUATIONS_PER_VARIABLE = 500
+    FAR_STEPS = 100  # the strategy may refine the point, but not travel this far
+
+
+cdef void begin_probe(State* state) noexcept nogil:
+    cdef Convergence* test = &state.convergence
+    cdef Spread spread = spread_of_values(state)
+    cdef double step
+    cdef size_t j
+    start_from(state, state.best_row, state.best, EVALUATIONS_PER_VARIABLE * state.dim)
+    memcpy(test.centre, state.best_row, state.dim * sizeof(double))
+    test.to_beat = state.best
+    test.to_beat.value -= spread.span + spread.rounding
+    test.next_probe, test.evolving, test.saw_change = 0, False, test.first_span > 0
+    for j in range(state.dim):
+        # Well beyond the cluster, so that from a true minimum every step leads uphill.
+        step = max(1e-6 * scale_at(state, test.centre, j), 10 * extent_of(state, j, INFINITY))
+        state.local.spread[j] = 0.0 if is_integer(state, j) else min(step, 0.1 * width_of(state, j))
+
+
+cdef void propose_probe(State* state, size_t room) noexcept nogil:
+    cdef Convergence* test = &state.convergence
+    cdef size_t count = 0, j
+    cdef double step, moved
+    if test.evolving:
+        propose_evolution(state, room)
+        return
+    while test.next_probe < 2 * state.dim and count < min(room, state.trial_capacity):
+        j = test.next_probe // 2
+        step = 1.0 if is_integer(state, j) else state.local.spread[j]
+        moved = test.centre[j] + (step if test.next_probe % 2 else -step)
+        test.next_probe += 1
+        if state.low[j] <= moved <= state.high[j] and moved != test.centre[j]:
+            memcpy(state.trials.rows[count], test.centre, state.dim * sizeof(double))
+            state.trials.rows[count][j] = moved
+            count += 1
+    offer(state, state.trials, count)
+
+
+cdef bint has_travelled(const State* state) noexcept nogil:
+    cdef size_t j
+    for j in range(state.dim):
+        if (fabs(state.local.row[j] - state.convergence.centre[j])
+                > min(FAR_STEPS * state.local.spread[j], 0.2 * width_of(state, j))):
+            return True
+    return False
+
+
+cdef bint accept_probe(State* state, size_t count) noexcept nogil:
+    cdef Convergence* test = &state.convergence
+    cdef bint complete
+    cdef size_t k
+    if test.evolving:
+        complete = accept_evolution(state, count)
+        test.refuted = beats(state.local.score, test.to_beat) and has_travelled(state)
+        return test.refuted or (complete and state.local.done)
+
+    keep_if_better(state, count)
+    for k in range(count):
+        test.saw_change |= beats(state.local.score, score_of(&state.trials, k))
+    test.refuted = beats(state.local.score, test.to_beat)
+    if test.refuted or test.next_probe < 2 * state.dim or count < state.batch_size:
+        return test.refuted
+    test.evolving = state.local.evolution != NULL and state.dim > 1
+    if test.evolving:
+        begin_evolution(state, usual_offspring(state.dim), 1e-3)
+    return not test.evolving

@@ -1,0 +1,204 @@
+"""JADE (Zhang and Sanderson 2009), SHADE and L-SHADE (Tanabe and Fukunaga 2013, 2014), and jSO
+(Brest, Maucec and Boskovic 2017)."""
+
+from libc.stdint cimport uint32_t
+from libc.string cimport memset
+
+from ..crossover cimport draw_binomial
+from ..draws cimport Supply, fill_cauchy, fill_normal, next_draw
+from ..mathx cimport scalar_log, scalar_root
+from ..mutation cimport pick_members, scale_by_member
+from ..ranking cimport gather_best, sort_best, split_off_best
+from ..rng cimport below, fill_below, fill_uniform
+from ..selection cimport beats, score_of
+from ..settings cimport JADE, JSO, LSHADE, SHADE, Settings
+from ..state cimport Layout, Plan, State, Variant, set_all, take, take_doubles, take_indices
+from .successes cimport improvement, mean_of, normalise_weights
+from .sweep cimport accept_sweep, linear_size, propose_sweep, share_spent
+
+
+cdef Recipe recipe_of(int method) noexcept nogil:
+    cdef Recipe r
+    memset(&r, 0, sizeof(Recipe))
+    r.first_F, r.first_CR, r.learning_rate, r.archive_ratio = 0.5, 0.5, 1.0, 1.0
+    r.weighted, r.lehmer_CR = method != JADE, method in (LSHADE, JSO)
+    if method == JADE:
+        r.memory, r.learning_rate, r.greedy_share = 1, 0.1, 0.05
+    elif method == SHADE:
+        r.memory, r.greedy_share, r.random_greed = 100, 0.2, True
+    elif method == LSHADE:
+        r.memory, r.greedy_share, r.archive_ratio = 6, 0.11, 2.6
+    else:
+        r.memory, r.first_F, r.first_CR, r.learning_rate = 5, 0.3, 0.8, 0.5
+        r.greedy_share, r.jso_rules = 0.25, True
+    return r
+
+
+cdef void lay_out_memory(State* state, Layout* layout, size_t own_bytes) noexcept nogil:
+    cdef Memory* memory = <Memory*>take(layout, 1, own_bytes)
+    cdef double* F = take_doubles(layout, state.capacity)
+    cdef double* CR = take_doubles(layout, state.capacity)
+    cdef uint32_t* order = take_indices(layout, state.capacity)
+    state.own = memory
+    if memory:
+        memory.F, memory.CR, memory.order = F, CR, order
+
+
+cdef void reset_memory(State* state, Recipe recipe) noexcept nogil:
+    cdef Memory* memory = <Memory*>state.own
+    memory.recipe, memory.next_slot, memory.archived = recipe, 0, 0
+    set_all(memory.mean_F, recipe.memory, recipe.first_F)
+    set_all(memory.mean_CR, recipe.memory, recipe.first_CR)
+    if recipe.jso_rules:
+        memory.mean_F[recipe.memory - 1] = memory.mean_CR[recipe.memory - 1] = 0.9
+
+
+cdef void draw_parameters(State* state, Memory* memory) noexcept nogil:
+    cdef double* F = memory.F
+    cdef double* CR = memory.CR
+    cdef uint32_t* slots = state.forced
+    cdef double t = memory.progress, least_CR = 0.0, most_F = 1.0, mean
+    cdef Supply cauchy
+    cdef size_t i
+    if memory.recipe.jso_rules:
+        least_CR = 0.7 if t < 0.25 else 0.6 if t < 0.5 else 0.0
+        most_F = 0.7 if t < 0.6 else 1.0
+    cauchy.left = 0
+    fill_below(&state.rng, slots, state.size, memory.recipe.memory)
+    fill_normal(&state.rng, CR, state.size, 0.0, 0.1)
+    fill_cauchy(&state.rng, F, state.size, 0.0, 0.1)
+    for i in range(state.size):
+        CR[i] = min(max(CR[i] + memory.mean_CR[slots[i]], least_CR), 1.0)
+        mean = memory.mean_F[slots[i]]
+        F[i] += mean
+        while F[i] <= 0:
+            F[i] = mean + 0.1 * next_draw(&state.rng, &cauchy, fill_cauchy)
+        F[i] = min(F[i], most_F)
+
+
+cdef void draw_to_pbest(State* state, Plan* plan, size_t count) noexcept nogil:
+    # x + F (r1 - r2) + G (pbest - x), where r2 may be in the archive.
+    cdef const Memory* memory = <Memory*>state.own
+    cdef uint32_t* second = plan.picks[1]
+    cdef uint32_t* pbest = plan.picks[2]
+    cdef uint32_t size = state.size, gap = state.capacity - state.size
+    cdef double t = memory.progress, pull = 1.0, span = memory.greedy_count - 2.0
+    cdef size_t k
+    pick_members(state, plan, count, 2, memory.archived)
+    for k in range(count):
+        second[k] += gap if second[k] >= size else 0
+    if memory.recipe.random_greed:
+        fill_uniform(&state.rng, state.scratch, count)
+        fill_uniform(&state.rng, plan.F, count)
+        for k in range(count):
+            pbest[k] = <uint32_t>(plan.F[k] * <uint32_t>(2.5 + state.scratch[k] * span))
+    else:
+        fill_below(&state.rng, pbest, count, memory.greedy_count)
+    if memory.recipe.jso_rules:
+        pull = 0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2
+    scale_by_member(plan, count, memory.F)
+    plan.differences, plan.G = 2, plan.second_scales
+    for k in range(count):
+        pbest[k] = memory.order[pbest[k]]
+        plan.G[k] = pull * plan.F[k]
+    plan.donors[0], plan.donors[1], plan.donors[2] = plan.targets, plan.picks[0], second
+    plan.donors[3], plan.donors[4] = pbest, plan.targets
+
+
+cdef void propose_from_memory(State* state, size_t room, double progress) noexcept nogil:
+    cdef Memory* memory = <Memory*>state.own
+    cdef double share = memory.recipe.greedy_share
+    if memory.recipe.jso_rules:
+        share *= 1 - 0.5 * progress
+    memory.progress = progress
+    memory.greedy_count = max(<size_t>(share * state.size + 0.5), 2)
+    if memory.recipe.random_greed:
+        sort_best(&state.members, memory.order, state.size, memory.greedy_count)
+    else:
+        split_off_best(&state.members, memory.order, state.size, memory.greedy_count)
+    draw_parameters(state, memory)
+    draw_to_pbest(state, &state.plan, state.size)
+    draw_binomial(state, memory.CR, 1)
+    propose_sweep(state, room)
+
+
+cdef inline size_t archive_limit(const State* state, const Memory* memory) noexcept nogil:
+    return <size_t>(memory.recipe.archive_ratio * state.size + 0.5)
+
+
+cdef void learn(Memory* memory, double* weights, size_t count) noexcept nogil:
+    # The successes' parameters are at the front of F and CR.
+    cdef const Recipe* recipe = &memory.recipe
+    cdef size_t slot = memory.next_slot
+    if not recipe.weighted:
+        set_all(weights, count, 1.0)
+    normalise_weights(weights, count)
+    cdef double F = mean_of(memory.F, weights, count, True)
+    cdef double CR = mean_of(memory.CR, weights, count, recipe.lehmer_CR)
+    memory.mean_F[slot] += recipe.learning_rate * (F - memory.mean_F[slot])
+    if recipe.lehmer_CR and (CR == 0 or memory.mean_CR[slot] < 0):
+        memory.mean_CR[slot] = -1e3
+    else:
+        memory.mean_CR[slot] += recipe.learning_rate * (CR - memory.mean_CR[slot])
+    memory.next_slot = (slot + 1) % (recipe.memory - recipe.jso_rules)
+
+
+cdef bint accept_into_memory(State* state, size_t count) noexcept nogil:
+    cdef Memory* memory = <Memory*>state.own
+    cdef double** archive = state.members.rows + state.capacity
+    cdef uint32_t* winners = state.forced
+    cdef size_t successes = 0, limit = archive_limit(state, memory), i, k, slot
+    if not accept_sweep(state, count):
+        return False
+    for i in range(count):  # a winner's trial slot now holds its parent
+        winners[successes] = i
+        successes += (state.won[i] != 0) & beats(score_of(&state.members, i),
+                                                 score_of(&state.trials, i))
+    for k in range(successes):
+        i = winners[k]
+        state.scratch[k] = improvement(score_of(&state.trials, i), score_of(&state.members, i))
+        memory.F[k], memory.CR[k] = memory.F[i], memory.CR[i]
+        slot = memory.archived if memory.archived < limit else below(&state.rng, limit)
+        memory.archived += memory.archived < limit
+        archive[slot], state.trials.rows[i] = state.trials.rows[i], archive[slot]
+    if successes:
+        learn(memory, state.scratch, successes)
+    return True
+
+
+cdef void shrink_population(State* state, size_t size) noexcept nogil:
+    cdef Memory* memory = <Memory*>state.own
+    if size < state.size:
+        gather_best(&state.members, memory.order, state.size, size)
+        state.size = size
+        memory.archived = min(memory.archived, archive_limit(state, memory))
+
+
+cdef void lay_out(State* state, Layout* layout) noexcept nogil:
+    lay_out_memory(state, layout, sizeof(Memory))
+
+
+cdef void start(State* state) noexcept nogil:
+    reset_memory(state, recipe_of(state.settings.method))
+
+
+cdef void propose(State* state, size_t room) noexcept nogil:
+    cdef double progress = share_spent(state)
+    if state.variant.shrinks:
+        shrink_population(state, linear_size(state.capacity, SMALLEST_POPULATION, progress))
+    propose_from_memory(state, room, progress)
+
+
+cdef void describe_history_based(Variant* variant, const Settings* settings) noexcept nogil:
+    cdef double dim = max(variant.dim, 2)
+    variant.spare_members = 3 if settings.method == LSHADE else 1
+    variant.shrinks = settings.method in (LSHADE, JSO)
+    if settings.method == LSHADE:
+        variant.default_population = 18 * variant.dim
+    if settings.method == JSO:
+        variant.default_population = <size_t>(25 * scalar_log(dim) * scalar_root(dim) + 0.5)
+    variant.lay_out = lay_out
+    variant.start = start
+    variant.draw = draw_to_pbest
+    variant.propose = propose
+    variant.accept = accept_into_memory

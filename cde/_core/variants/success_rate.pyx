@@ -1,0 +1,164 @@
+"""L-SRTDE (Stanovov and Semenkin 2024).
+
+The members are its top set, followed by room for a generation's successes. Its newest set comes
+after that.
+"""
+
+from libc.stdint cimport uint32_t
+from libc.string cimport memcpy, memset
+
+from ..crossover cimport draw_binomial
+from ..draws cimport fill_normal
+from ..lanes cimport WIDTH, load, store, vectors_for
+from ..mathx cimport log, scalar_exp
+from ..ranking cimport gather_best, sort_best, split_off_best
+from ..repair cimport make_trials
+from ..rng cimport fill_below, fill_uniform
+from ..selection cimport beats, score_of
+from ..settings cimport Settings
+from ..state cimport (
+    Layout, Plan, Points, Score, State, Variant, offer, points_from, set_all, swap_points, take,
+    take_doubles, take_indices,
+)
+from .successes cimport improvement, mean_of, normalise_weights
+from .sweep cimport linear_size, share_spent
+
+
+cdef enum:
+    MEMORY = 5
+    SMALLEST_POPULATION = 4
+
+
+cdef struct Sets:
+    double success_rate
+    double[MEMORY] mean_CR
+    size_t next_slot
+    size_t next_newest
+    size_t greedy_count
+    uint32_t* parents  # of each trial, among the newest
+    uint32_t* top_order
+    uint32_t* newest_order
+    double* CR
+
+
+cdef inline Points newest_of(const State* state) noexcept nogil:
+    return points_from(&state.members, 2 * state.capacity)
+
+
+cdef void lay_out(State* state, Layout* layout) noexcept nogil:
+    cdef Sets sets
+    memset(&sets, 0, sizeof(Sets))
+    state.own = take(layout, 1, sizeof(Sets))
+    state.parents = <double**>take(layout, state.capacity, sizeof(double*))
+    sets.parents = take_indices(layout, state.capacity)
+    sets.top_order = take_indices(layout, 2 * state.capacity)
+    sets.newest_order = take_indices(layout, state.capacity)
+    sets.CR = take_doubles(layout, state.capacity)
+    sets.success_rate = 0.5
+    set_all(sets.mean_CR, MEMORY, 1.0)
+    if state.own:
+        (<Sets*>state.own)[0] = sets
+
+
+cdef void copy_to_newest(State* state, size_t slot, size_t member) noexcept nogil:
+    cdef Points newest = newest_of(state)
+    memcpy(newest.rows[slot], state.members.rows[member], state.stride * sizeof(double))
+    newest.values[slot] = state.members.values[member]
+    newest.violations[slot] = state.members.violations[member]
+
+
+cdef void start(State* state) noexcept nogil:
+    cdef size_t i
+    for i in range(state.size):
+        copy_to_newest(state, i, i)
+
+
+cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
+    # x + F (pbest - x) + F (r1 - r2): x and r1 are among the newest, the others among the top.
+    cdef const Sets* sets = <Sets*>state.own
+    cdef size_t size = state.size, first_newest = 2 * state.capacity, k
+    cdef double* ranks = state.scratch
+    cdef double tanh = 1 - 2 / (scalar_exp(10 * sets.success_rate) + 1)  # of 5 SR
+    fill_below(&state.rng, plan.picks[1], count, sets.greedy_count)
+    fill_below(&state.rng, plan.picks[3], count, size)
+    fill_normal(&state.rng, plan.F, count, 0.4 + 0.25 * tanh, 0.02)
+    fill_uniform(&state.rng, ranks, count)
+    for k in range(vectors_for(count)):  # weights exp(-3 rank / N), by inversion
+        store(ranks + k * WIDTH,
+              (size / -3.0) * log(1.0 - 0.950212931632136 * load(ranks + k * WIDTH)))
+    for k in range(count):
+        plan.picks[0][k] = first_newest + sets.parents[plan.targets[k]]
+        plan.picks[1][k] = sets.top_order[plan.picks[1][k]]
+        plan.picks[2][k] = first_newest + sets.newest_order[min(<size_t>ranks[k], size - 1)]
+    plan.donors[0], plan.donors[1], plan.donors[2] = plan.picks[0], plan.picks[1], plan.picks[0]
+    plan.donors[3], plan.donors[4] = plan.picks[2], plan.picks[3]
+    plan.differences, plan.G = 2, plan.F
+
+
+cdef void propose(State* state, size_t room) noexcept nogil:
+    cdef Sets* sets = <Sets*>state.own
+    cdef Points newest = newest_of(state)
+    cdef size_t size = state.size, i
+    sets.greedy_count = max(<size_t>(0.7 * size * scalar_exp(-7 * sets.success_rate)), 2)
+    split_off_best(&state.members, sets.top_order, size, sets.greedy_count)
+    sort_best(&newest, sets.newest_order, size, size)
+    fill_below(&state.rng, sets.parents, size, size)
+    fill_below(&state.rng, state.forced, size, MEMORY)
+    fill_normal(&state.rng, sets.CR, size, 0.0, 0.05)
+    for i in range(size):
+        state.parents[i] = newest.rows[sets.parents[i]]
+        sets.CR[i] = min(max(sets.CR[i] + sets.mean_CR[state.forced[i]], 0.0), 1.0)
+    draw(state, &state.plan, size)
+    draw_binomial(state, sets.CR, 1)
+    make_trials(state, 0, min(size, room))
+    offer(state, state.trials, min(size, room))
+
+
+cdef size_t collect_successes(State* state, Sets* sets, size_t count) noexcept nogil:
+    # Moves them behind the members, with their gains in scratch and their crossed shares in CR.
+    cdef Points newest = newest_of(state)
+    cdef size_t successes = 0, dim = state.dim, i, j
+    cdef Score parent
+    cdef int crossed
+    for i in range(count):
+        parent = score_of(&newest, sets.parents[i])
+        if not beats(parent, score_of(&state.trials, i)):
+            crossed = 0
+            for j in range(dim):
+                crossed -= state.crossed[i * dim + j]
+            sets.CR[successes] = <double>crossed / dim
+            state.scratch[successes] = improvement(parent, score_of(&state.trials, i))
+            swap_points(&state.members, state.size + successes, &state.trials, i)
+            successes += 1
+    return successes
+
+
+cdef bint accept(State* state, size_t count) noexcept nogil:
+    cdef Sets* sets = <Sets*>state.own
+    cdef Points newest = newest_of(state)
+    cdef size_t size = state.size, successes = collect_successes(state, sets, count), k
+    for k in range(successes):
+        sets.next_newest = (sets.next_newest + 1) % size
+        copy_to_newest(state, sets.next_newest, size + k)
+    sets.success_rate = <double>successes / size
+    if successes:
+        normalise_weights(state.scratch, successes)
+        sets.mean_CR[sets.next_slot] += mean_of(sets.CR, state.scratch, successes, True)
+        sets.mean_CR[sets.next_slot] *= 0.5
+        sets.next_slot = (sets.next_slot + 1) % MEMORY
+
+    state.size = min(size, linear_size(state.capacity, SMALLEST_POPULATION, share_spent(state)))
+    gather_best(&state.members, sets.top_order, size + successes, state.size)
+    gather_best(&newest, sets.newest_order, size, state.size)
+    return count == size
+
+
+cdef void describe_success_rate(Variant* variant, const Settings* settings) noexcept nogil:
+    variant.default_population = 20 * variant.dim
+    variant.spare_members = 2
+    variant.shrinks = True
+    variant.lay_out = lay_out
+    variant.start = start
+    variant.draw = draw
+    variant.propose = propose
+    variant.accept = accept
