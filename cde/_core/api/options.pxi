@@ -22,9 +22,7 @@ cdef struct Options:
 
 cdef ErrorCode default_options(Options* options, const char* method, Error* error) noexcept nogil:
     memset(options, 0, sizeof(Options))
-    if method == NULL and default_settings(&options.settings, "auto", error) == OK:
-        return OK
-    return default_settings(&options.settings, method if method else <const char*>"de", error)
+    return default_settings(&options.settings, method if method else <const char*>"auto", error)
 
 
 cdef ErrorCode copy_table(
