@@ -93,7 +93,7 @@ def _ctypes_name(kind: Any) -> str:
         return _CTYPES_NAMES[kind]
     if isinstance(kind, type) and issubclass(kind, ctypes._Pointer):
         return f"{_ctypes_name(kind._type_)} *"
-    if getattr(kind, "_dtype_", None) == np.dtype(float):  # numpy.ctypeslib.ndpointer
+    if getattr(kind, "_dtype_", None) is np.dtype(float):  # numpy.ctypeslib.ndpointer
         return "double *"
     return "int" if kind is ctypes.c_int else getattr(kind, "__name__", "?").removeprefix("c_")
 
