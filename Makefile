@@ -1,9 +1,10 @@
 PYTHON ?= python3
+NEWER_PYTHON ?= python3.13
 VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCES := setup.py pyproject.toml $(shell find cde -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 
-.PHONY: run test lint bench clean
+.PHONY: run test lint bench check-installs check-compilers clean
 
 run: $(VENV)/built
 	$(BIN)/python docs/examples/eckerle4.py
@@ -20,6 +21,13 @@ lint: $(VENV)/extra-test $(VENV)/extra-lint
 bench: $(VENV)/extra-bench
 	$(BIN)/python -m bench.speed
 	$(BIN)/python -m bench.scaling
+	$(BIN)/python -m bench.embedding
+
+check-installs:
+	packaging/check-installs.sh $(PYTHON) $(NEWER_PYTHON)
+
+check-compilers: $(VENV)/extra-test
+	packaging/check-compilers.sh $(abspath $(BIN))/python
 
 clean:
 	rm -rf build dist *.egg-info cde/*.so cde/lib $(VENV)/built $(VENV)/extra-*

@@ -1,5 +1,6 @@
 """Runs compilers and the programs that they make."""
 
+import os
 import shlex
 import shutil
 import subprocess
@@ -31,3 +32,15 @@ def run(tool, *arguments, cwd=None, **variables):
 
 def config(*options):
     return shlex.split(run(PYTHON, "-m", "cde", "config", *options))
+
+
+def build_c(source, program, *flags):
+    """Builds a test program with the static library.
+
+    CDE_TEST_CC, CDE_TEST_ARCHIVE and CDE_TEST_EMULATOR put another build to the test.
+    """
+    compiler = shlex.split(os.environ.get("CDE_TEST_CC", "cc"))
+    archive = os.environ.get("CDE_TEST_ARCHIVE", LIBRARIES / "libcde.a")
+    flags = ["-std=c99", "-ffp-contract=off", *STRICT, f"-I{cde.get_include()}", *flags]
+    run(*compiler, *flags, HERE / source, archive, "-o", program)
+    return [*shlex.split(os.environ.get("CDE_TEST_EMULATOR", "")), program]

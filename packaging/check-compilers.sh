@@ -1,0 +1,65 @@
+#!/usr/bin/env bash
+# check-compilers.sh PYTHON [clang|scalar|sanitizers|aarch64]...
+# Builds the core in other ways. Each build must give the bits of the one that is in this checkout,
+# which PYTHON imports, and pass the C tests.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+python=$1
+shift
+export PYTHONPATH=.
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+build() {
+    env "$@" "$python" setup.py -q build --build-lib "$out" --build-temp "$out/objects"
+    export CDE_TEST_ARCHIVE=$out/cde/lib/libcde.a
+}
+
+c_tests() {
+    env "$@" "$python" -m pytest -q tests/embedding/test_c_api.py
+}
+
+python_tests() {
+    # The fingerprint reaches every kernel and built-in function.
+    diff <("$python" tests/fingerprint.py) <(PYTHONPATH=$out "$python" tests/fingerprint.py)
+    cp -r tests "$out"
+    (cd "$out" && "$python" -m pytest -q tests/embedding/test_{library,cython_api}.py)
+}
+
+check_clang() {
+    build CC=clang
+    c_tests CDE_TEST_CC=clang
+    python_tests
+}
+
+check_scalar() {
+    build CFLAGS=-DCDE_SCALAR
+    c_tests CDE_TEST_CC=cc
+    python_tests
+}
+
+check_sanitizers() {
+    local flags="-fsanitize=address,undefined -fno-sanitize-recover=all"
+    build CC=gcc CFLAGS="$flags"
+    c_tests CDE_TEST_CC="gcc $flags"
+    c_tests CDE_TEST_CC="gcc $flags" CDE_SIMD=baseline
+    # Python never frees some of its memory, so only the C tests look for leaks.
+    cp -r tests "$out"
+    (cd "$out" && LD_PRELOAD=$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
+        "$python" -m pytest -q tests/embedding/test_cython_api.py)
+}
+
+check_aarch64() {
+    local compiler=aarch64-linux-gnu-gcc
+    command -v qemu-aarch64
+    build CC=$compiler LDSHARED="$compiler -shared" AR=aarch64-linux-gnu-ar \
+        _PYTHON_HOST_PLATFORM=linux-aarch64
+    c_tests CDE_TEST_CC="$compiler -static" CDE_TEST_EMULATOR=qemu-aarch64
+}
+
+for name in ${@:-clang scalar sanitizers aarch64}; do
+    out=$scratch/$name
+    "check_$name"
+    echo "passed: $name"
+done
