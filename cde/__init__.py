@@ -14,10 +14,12 @@ except ModuleNotFoundError as error:
 from . import functions
 from ._compare.compare import compare
 from ._compare.comparison import Comparison
+from ._constraints import Constraint
 from ._locations import get_include, get_library_dir
 from ._minimize import minimize
 from ._result import History, Result, Status
 from ._run import Run
+from ._variables import Choice, Integer, Real
 from .functions import Problem
 from .methods import (
     DE,
@@ -57,12 +59,16 @@ __all__ = [
     "SHADE",
     "WMWCDE",
     "Auto",
+    "Choice",
     "Comparison",
+    "Constraint",
     "ConvexDE",
     "ConvexJDE",
     "History",
+    "Integer",
     "Method",
     "Problem",
+    "Real",
     "Result",
     "Run",
     "SaDE",

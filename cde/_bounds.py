@@ -10,8 +10,13 @@ import numpy as np
 
 from ._binding import MAX_DIM
 from ._checks import Array, is_masked_array, shown, to_array, to_float
+from ._variables import Choice, Integer, Real
 
 _FORM = "Pass one (low, high) pair for each variable, such as [(-5, 5), (0, 1)]."
+_NAMED_FORM = (
+    "Pass (low, high), cde.Real, cde.Integer, cde.Choice, or a number or string to hold fixed. "
+    "cde.Choice([value]) holds anything else fixed."
+)
 _TOO_MANY = f"bounds has more rows than the limit of {MAX_DIM:,} variables. Pass fewer."
 _UNORDERED_OR_TEXT = (str, bytes, bytearray, Mapping, Set)
 
@@ -23,11 +28,27 @@ class HasLimits(Protocol):
     def ub(self) -> Any: ...
 
 
-Bounds: TypeAlias = Iterable[Iterable[Any]] | HasLimits
+Row: TypeAlias = Iterable[Any] | Real | Integer | Choice
+Bounds: TypeAlias = Iterable[Row] | Mapping[str, Row | float | None] | HasLimits
 
 
 def read_bounds(bounds: Any) -> Array:
-    """A (2, D) array: the lows, then the highs."""
+    """From plain pairs, a (2, D) array: the lows, then the highs."""
+    return np.array([read_pair(*row) for row in enumerate(_listed(bounds))]).T.copy()
+
+
+def read_rows(bounds: Any) -> tuple[tuple[str, ...] | None, list[Any]]:
+    """The names, if there are any, and the rows."""
+    if not isinstance(bounds, Mapping):
+        return None, _listed(bounds)
+    rows = _listed(iter(bounds.values()))
+    for key in bounds:
+        if not isinstance(key, str):
+            raise TypeError(f"bounds has the key {shown(key)}. Pass the names of fun's parameters.")
+    return tuple(bounds), rows
+
+
+def _listed(bounds: Any) -> list[Any]:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = _paired(bounds.lb, bounds.ub)
     elif hasattr(bounds, "__array__") or isinstance(bounds, memoryview):
@@ -43,17 +64,20 @@ def read_bounds(bounds: Any) -> Array:
         raise ValueError(f"bounds is empty. {_FORM}")
     if len(rows) > MAX_DIM:
         raise ValueError(_TOO_MANY)
-    return np.array([_pair(index, row) for index, row in enumerate(rows)]).T.copy()
+    return rows
 
 
-def _items(value: Any, most: int) -> tuple[Any, ...]:
+def is_ordered(value: object) -> bool:
+    return np.iterable(value) and not isinstance(value, _UNORDERED_OR_TEXT)
+
+
+def first_items(value: Any, most: int) -> tuple[Any, ...]:
     """The first items of a sequence; anything else is one item."""
-    is_sequence = np.iterable(value) and not isinstance(value, _UNORDERED_OR_TEXT)
-    return tuple(islice(value, most)) if is_sequence else (value,)
+    return tuple(islice(value, most)) if is_ordered(value) else (value,)
 
 
 def _paired(lower: Any, upper: Any) -> Iterable[Any]:
-    lows, highs = _items(lower, MAX_DIM + 1), _items(upper, MAX_DIM + 1)
+    lows, highs = first_items(lower, MAX_DIM + 1), first_items(upper, MAX_DIM + 1)
     if len(lows) == 1:
         lows *= len(highs)
     elif len(highs) == 1:
@@ -66,17 +90,18 @@ def _paired(lower: Any, upper: Any) -> Iterable[Any]:
     return zip(lows, highs, strict=True)
 
 
-def _pair(index: int, row: Any) -> tuple[Any, Any]:
-    ends = row if type(row) is tuple else _items(row, 3)
+def read_pair(key: int | str, row: Any) -> tuple[float, float]:
+    ends = row if type(row) is tuple else first_items(row, 3)
     if len(ends) != 2:
-        raise ValueError(f"bounds[{index}] is {shown(row)}, not a pair. {_FORM}")
+        advice = _FORM if isinstance(key, int) else _NAMED_FORM
+        raise ValueError(f"bounds[{shown(key)}] is {shown(row)}, not a pair. {advice}")
     low, high = ends
     if type(low) is float and type(high) is float:
         return low, high
     low, high = to_float(low), to_float(high)
     if low is None or high is None:
         raise ValueError(
-            f"bounds[{index}] is {shown(ends)}. The search samples the whole range, so pass "
+            f"bounds[{shown(key)}] is {shown(ends)}. The search samples the whole range, so pass "
             "finite real numbers."
         )
     return low, high

@@ -67,10 +67,10 @@ def as_count(name: str, value: Any, lowest: int, highest: int | None = None) -> 
     return count
 
 
-def as_flag(name: str, value: object) -> bool:
+def as_flag(name: str, value: object, expected: str = "True or False") -> bool:
     if isinstance(value, int | np.integer | np.bool_) and value in (0, 1):
         return bool(value)
-    raise TypeError(f"{name} is {shown(value)}. Pass True or False.")
+    raise TypeError(f"{name} is {shown(value)}. Pass {expected}.")
 
 
 def to_array(value: Any) -> Array | None:

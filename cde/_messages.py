@@ -27,7 +27,14 @@ _COLLAPSE = (
 def describe(status: Status, value: float, limits: Mapping[str, float], facts: "_Snapshot") -> str:
     if status in _PLAIN:
         return _PLAIN[status]
+    if status is Status.INFEASIBLE:
+        return (
+            f"No feasible point was found; the least violation was {facts['violation']:.6g}. Check "
+            "that the constraints can be met inside the bounds, or search for longer."
+        )
     sentences = [_reason(status, limits, facts)]
+    if facts["episodes"] and status not in (Status.CONVERGED, Status.TARGET):
+        sentences.append(_agreement_so_far(facts["agreeing_episodes"], facts["episodes"]))
     if facts["refuted"] and status not in (Status.STALLED, Status.TARGET):
         sentences.append(_COLLAPSE)
     if "target" in limits and status is not Status.TARGET:
@@ -47,12 +54,28 @@ def describe(status: Status, value: float, limits: Mapping[str, float], facts: "
     return " ".join(sentences)
 
 
+def _agreement_so_far(agreeing: int, episodes: int) -> str:
+    if episodes == 1:
+        return "Only one restart finished, so nothing confirms the best value."
+    if agreeing < 2:
+        return f"Of {episodes} independent restarts, no two ended at the best value."
+    return (
+        f"{agreeing} of {episodes} independent restarts agreed on their best value, but success "
+        "takes three that searched the whole box."
+    )
+
+
 def _reason(status: Status, limits: Mapping[str, float], facts: "_Snapshot") -> str:
     if status is Status.TARGET:
         return f"Reached the target, {limits['target']:g}."
     if status is Status.CONVERGED:
         if facts["free_variables"] == 0:
             return "Every variable is fixed, so there is only one point."
+        if facts["episodes"]:
+            return (
+                f"{facts['agreeing_episodes']} of {facts['episodes']} independent restarts ended "
+                "at the best value. That is evidence, not proof, that it is the global optimum."
+            )
         return "The population converged. Other seeds can show whether this optimum is global."
     if status is Status.STALLED:
         if facts["refuted"]:

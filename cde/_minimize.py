@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from ._bounds import Bounds
-from ._drivers import Objective
+from ._calls import Objective
 from ._options import Options
 from ._result import Result
 from .methods import Method
@@ -24,10 +24,11 @@ def minimize(
     fun : callable
         ``fun(x, *args)`` takes a float64 array of shape (D,) and returns a number. NaN counts as
         worse than any number. `fun` may keep or overwrite `x`, which is always inside the bounds.
-    bounds : iterable of pairs, or an object with ``lb`` and ``ub``
-        One finite ``(low, high)`` for each variable. Equal ends fix it.
+    bounds : iterable or dict of rows, or an object with ``lb`` and ``ub``
+        For each variable a finite ``(low, high)``, a `Real`, an `Integer` or a `Choice`. Equal ends
+        fix it. With a dict, `fun` gets keyword arguments, and a row may be a constant.
     method : Method or str, optional
-        A method such as ``cde.WMWCDE()``, or its name.
+        A method such as ``cde.WMWCDE()``, or its name. By default `Auto`.
     seed : int, numpy.random.Generator or SeedSequence, optional
         By default one is drawn, and reported in the result.
     max_evals : int, optional
@@ -40,11 +41,16 @@ def minimize(
         to within rounding for 20 generations. 0 switches the test off.
     xtol : float, default 1e-10
         Converged when the members coincide to this relative precision. 0 switches the test off.
-    x0 : array of shape (D,), optional
+    x0 : array of shape (D,) or dict, optional
         A point to evaluate first.
-    init : "uniform", "latin", array of shape (n, D), or Result
+    init : "uniform", "latin", array of shape (n, D), list of dicts, or Result
         The first population. A Result's members keep their values, so it must come from the same
         objective.
+    constraints : Constraint, or SciPy's constraint objects; one or a list, optional
+        A feasible point beats any other, and infeasible ones rank by their violation.
+    polish : bool or callable, optional
+        Finish with a local search, inside the bounds and the budget. On by default for `Auto` only.
+        A callable is your own solver, called as ``polish(objective, x, bounds)``.
     args : tuple
         More arguments for `fun`.
     maximize : bool, default False

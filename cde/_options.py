@@ -1,17 +1,20 @@
 """The options of `minimize` and `start`, and how they reach the core."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal, TypedDict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
 from ._binding import Settings
 from ._checks import as_choice, as_flag, as_number, nearest_hint
+from ._constraints import Constraints
 from ._result import Result
 from ._seeds import Seed
 
+Point: TypeAlias = ArrayLike | Sequence[Any] | Mapping[str, Any]
 
-class RunOptions(TypedDict, total=False):
+
+class _SharedOptions(TypedDict, total=False):
     seed: Seed
     max_evals: int | None
     max_generations: int | None
@@ -20,12 +23,18 @@ class RunOptions(TypedDict, total=False):
     patience: int | None
     ftol: float | None
     xtol: float | None
-    x0: ArrayLike | None
-    init: Literal["uniform", "latin"] | ArrayLike | Result | None
+    x0: Point | None
+    init: Literal["uniform", "latin"] | ArrayLike | Sequence[Point] | Result | None
     maximize: bool
+    constraints: Constraints | None
 
 
-class Options(RunOptions, total=False):
+class RunOptions(_SharedOptions, total=False):
+    polish: bool | None
+
+
+class Options(_SharedOptions, total=False):
+    polish: bool | Callable[..., object] | None
     args: tuple[Any, ...]
     vectorized: bool
     callback: Callable[[Result], object] | None

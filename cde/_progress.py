@@ -14,7 +14,7 @@ _ignoring_write_errors = suppress(OSError, ValueError)
 class Progress:
     def __init__(self, total: float, unit: str) -> None:
         self._total, self._unit = int(total), unit
-        self._count, self._note = 0, ""
+        self._count, self._note, self._stage = 0, "", ""
         self._drawn_at, self._width = 0.0, 0
         self._bar: Any = None
         if sys.stderr is not None:
@@ -25,9 +25,10 @@ class Progress:
         if getattr(self._bar, "nrows", None) == -1:  # a terminal of no stated size: tqdm would hide
             self._bar.nrows = self._bar.ncols = None
 
-    def update(self, count: int, note: str = "") -> None:
-        self._count, self._note = count, note
-        if time.monotonic() - self._drawn_at >= REFRESH_SECONDS:
+    def update(self, count: int, note: str = "", stage: str = "") -> None:
+        is_new_stage, self._stage = stage != self._stage, stage
+        self._count, self._note = count, f"{stage}, {note}" if stage else note
+        if is_new_stage or time.monotonic() - self._drawn_at >= REFRESH_SECONDS:
             with _ignoring_write_errors:
                 self._draw()
 
@@ -42,7 +43,8 @@ class Progress:
         if self._bar is not None:
             self._bar.total = max(self._total, self._count)
             self._bar.set_postfix_str(self._note, refresh=False)
-            self._bar.update(self._count - self._bar.n)
+            if not self._bar.update(self._count - self._bar.n) and self._stage:
+                self._bar.refresh()
         elif sys.stderr is not None:
             line = f"{self._count:,} of {self._total:,} {self._unit}  {self._note}"
             print(f"\r{line:{self._width}}", end=end, file=sys.stderr, flush=True)

@@ -1,14 +1,19 @@
 """Keeps every point and value of a run."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ._checks import Array
+from ._space import Space
 
 MAX_RECORDED_NUMBERS = 500_000_000
 
 
 class Recording:
-    def __init__(self, dim: int, most_evaluations: float) -> None:
+    def __init__(self, space: Space, most_evaluations: float) -> None:
+        dim = space.dim
         affordable = MAX_RECORDED_NUMBERS // (dim + 1)
         if most_evaluations > affordable:
             raise ValueError(
@@ -16,21 +21,24 @@ class Recording:
                 f"limit of {MAX_RECORDED_NUMBERS:,} numbers in memory. Pass max_evals={affordable} "
                 "or fewer, or log the points from the objective."
             )
-        self._points, self._values = np.empty((0, dim)), np.empty(0)
+        self._space = space
+        self._arrays = [np.empty((0, dim), space.dtype), np.empty(0), np.empty(0)]
         self._count = 0
 
-    def add(self, points: Array, values: Array | list[float]) -> None:
+    def add(self, points: Array, values: Array, violations: Array | None) -> None:
         end = self._count + len(values)
-        if end > len(self._values):
+        if end > len(self._arrays[0]):
             # Earlier results keep views of the old arrays, so these must be new ones.
             capacity = max(end, 2 * self._count)
-            self._points = np.resize(self._points, (capacity, self._points.shape[1]))
-            self._values = np.resize(self._values, capacity)
-        self._points[self._count : end] = points
-        self._values[self._count : end] = values
+            self._arrays = [np.resize(old, (capacity, *old.shape[1:])) for old in self._arrays]
+        news = self._space.decode(points), values, 0 if violations is None else violations
+        for array, new in zip(self._arrays, news, strict=True):
+            array[self._count : end] = new
         self._count = end
 
-    def arrays(self) -> tuple[Array, Array]:
-        points, values = self._points[: self._count], self._values[: self._count]
-        points.flags.writeable = values.flags.writeable = False
-        return points, values
+    def arrays(self) -> list[NDArray[Any]]:
+        """Points, values and violations."""
+        views = [array[: self._count] for array in self._arrays]
+        for view in views:
+            view.flags.writeable = False
+        return views

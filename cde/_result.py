@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array
+from ._checks import Array, shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,15 +38,17 @@ class History:
     ----------
     nfev, best : arrays
         The best value after each generation, against the evaluations made. Long runs are thinned
-        evenly to about a thousand entries.
-    points, values : arrays or None
-        With ``record=True``, every point evaluated and its value, in order.
+        evenly to about a thousand entries. Until a feasible point is found, this is the value of
+        the least violating one.
+    points, values, violations : arrays or None
+        With ``record=True``, every point evaluated, in order, with its value and violation.
     """
 
     nfev: NDArray[np.int64]
     best: Array
-    points: Array | None = None
+    points: NDArray[Any] | None = None
     values: Array | None = None
+    violations: Array | None = None
 
     def __repr__(self) -> str:
         recorded = "" if self.values is None else f", {len(self.values)} points recorded"
@@ -60,15 +62,20 @@ class Result:
     Attributes
     ----------
     x, fun
-        The best point and its value.
+        The best point and its value. `x` is float64, or of dtype object if a choice or a fixed
+        value is not a number.
+    params
+        With a dict of bounds, the best point as keyword arguments of the objective; else None.
+    constraint_violation
+        How far `x` passes the constraints' limits and tolerances, in sum. 0 means feasible.
     success, status, message
-        `success` is true if `fun` is finite and met the target or, without a target, the
-        convergence test. That is evidence of a local minimum; no search can prove a global one.
+        `success` is true if `x` is feasible, and `fun` is finite and met the target or, without a
+        target, the convergence test. That is evidence; no search can prove a global minimum.
     nfev, nit
         Points evaluated, and generations completed after the first population.
     seed
         Pass it as ``seed=`` to repeat the run.
-    population, population_values
+    population, population_values, population_violations
         The members that have been evaluated.
     history
         See `History`.
@@ -80,16 +87,19 @@ class Result:
         Evaluations that gave NaN.
     """
 
-    x: Array
+    x: NDArray[Any]
     fun: float
+    params: dict[str, Any] | None
+    constraint_violation: float
     success: bool
     status: Status
     message: str
     nfev: int
     nit: int
     seed: int
-    population: Array
+    population: NDArray[Any]
     population_values: Array
+    population_violations: Array
     history: History
     out_of_bounds: int
     evals_to_target: int | None
@@ -101,9 +111,15 @@ class Result:
         margin = " " * 11
         with np.errstate(all="ignore"):
             x = np.array2string(self.x, threshold=100, max_line_width=100, prefix=margin)
+        point = {"x": x}
+        if self.params is not None:
+            lines = [f"{name} = {shown(value)}" for name, value in self.params.items()]
+            point = {"params": f"\n{margin}".join(lines[:100] + ["..."] * (len(lines) > 100))}
+        if self.constraint_violation:
+            point["violation"] = repr(self.constraint_violation)
         rows = {
             "fun": repr(self.fun),
-            "x": x,
+            **point,
             "success": self.success,
             "status": self.status,
             "message": textwrap.fill(self.message, 89).replace("\n", f"\n{margin}"),

@@ -2,24 +2,29 @@
 
 import math
 import sys
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ._binding import MAX_COORDINATES, MAX_POPULATION, Engine
-from ._bounds import Bounds, read_bounds, read_points
+from ._binding import Engine, Settings
+from ._bounds import Bounds
 from ._checks import Array, as_count, as_flag, as_number, shown, to_array
+from ._constraints import read_constraints, total_violations
 from ._messages import describe
-from ._options import LIMITS, RunOptions, refuse_unknown, set_choice
+from ._options import LIMITS, Point, RunOptions, refuse_unknown, set_choice
 from ._result import History, Result, Status
 from ._seeds import read_seed, seed_word
+from ._space import Space
+from ._starts import read_init
 
 if TYPE_CHECKING:
     from ._recording import Recording
     from .methods import Method
 
-_STATUSES = tuple(Status)
+_STATUSES = (*Status, Status.RUNNING)  # the core's last one is the wait for the user's polish
+_AWAITING_POLISH = len(Status)
 
 
 class Run:
@@ -29,11 +34,18 @@ class Run:
     """
 
     def __init__(
-        self, method: "Method", bounds: Bounds, options: RunOptions, stop_at_target: bool = True
+        self,
+        method: "Method",
+        bounds: Bounds,
+        options: Mapping[str, Any],
+        stop_at_target: bool = True,
+        *,
+        driven: bool = False,  # by minimize, which evaluates the points
+        vectorized: bool = False,
     ) -> None:
         refuse_unknown(options, RunOptions.__annotations__)
-        box = read_bounds(bounds)
-        self._dim: int = box.shape[1]
+        self._space = space = Space(bounds)
+        self._conditions = read_constraints(options.get("constraints"), space, vectorized)
         settings = method._settings()
         self._limits = {
             name: as_number(name, value)
@@ -42,46 +54,41 @@ class Run:
         }
         for name, number in self._limits.items():
             settings.set_number(name, number)
-        maximize = as_flag("maximize", options.get("maximize", False))
+        self._maximize = maximize = as_flag("maximize", options.get("maximize", False))
         settings.set_number("maximize", maximize)
         settings.set_number("stop_at_target", stop_at_target)
+        if (polish := options.get("polish")) is not None:
+            _set_polish(settings, polish, driven)
 
         x0, init = options.get("x0"), options.get("init")
-        start = None if x0 is None else read_points("x0", x0, self._dim, ndim=1)
-        points = values = None
+        start = None if x0 is None else space.read_point("x0", x0)
+        members: tuple[Array | None, Array | None, Array | None] = None, None, None
         if isinstance(init, str):
             set_choice(settings, "init", init)
-        elif isinstance(init, Result):
-            points, values = self._best_members(init, method.population_size, maximize)
         elif init is not None:
-            points = self._read_init(init)
+            conditions = self._conditions if driven or self._conditions else None
+            members = read_init(init, space, conditions, method.population_size, maximize)
 
         self._seed = read_seed(options.get("seed"))
-        self._engine = Engine(settings, seed_word(self._seed), box, start, points, values)
+        seed = seed_word(self._seed)
+        try:
+            self._engine = Engine(settings, seed, space.box, start, *members, space.kinds)
+        except ValueError as error:
+            raise ValueError(space.with_names(str(error))) from None
         self._limits["max_evals"] = self._engine.max_evals
         self._asked = 0
         self._recording: Recording | None = None
 
-    def _read_init(self, init: Any) -> Array:
-        most_rows = min(MAX_POPULATION, MAX_COORDINATES // self._dim)
-        return read_points("init", init, self._dim, ndim=2, most_rows=most_rows)
-
-    def _best_members(
-        self, earlier: Result, size: int | None, maximize: bool
-    ) -> tuple[Array, Array]:
-        points = self._read_init(earlier.population)
-        values = read_points(
-            "init.population_values", earlier.population_values, len(points), ndim=1
-        )
-        order = np.argsort(-values if maximize else values, kind="stable")[:size]
-        return points[order], values[order]
-
     @property
     def done(self) -> bool:
         """Whether the run has ended."""
-        return self._engine.status != 0
+        return _STATUSES[self._engine.status] is not Status.RUNNING
 
-    def ask(self, n: int | None = None) -> Array:
+    @property
+    def _awaits_polish(self) -> bool:
+        return self._engine.status == _AWAITING_POLISH
+
+    def ask(self, n: int | None = None) -> NDArray[Any]:
         """Up to `n` points to evaluate, as rows; by default, all that are ready.
 
         Asking again before telling returns the unanswered points. A finished run returns no rows.
@@ -89,10 +96,20 @@ class Run:
         limit = sys.maxsize if n is None else min(as_count("n", n, 1), sys.maxsize)
         points = self._engine.ask(limit)
         self._asked = len(points)
-        return points
+        return self._space.decode(points)
 
-    def tell(self, values: ArrayLike) -> None:
-        """Gives the values of the points that `ask` last returned, in their order."""
+    def params(self, x: Point) -> dict[str, Any]:
+        """A row from `ask` as keyword arguments, if the bounds are a dict."""
+        if self._space.names is None:
+            raise TypeError("The variables have no names. Pass the bounds as a dict.")
+        return self._space.params(self._space.read_point("x", x))
+
+    def tell(self, values: ArrayLike, violations: ArrayLike | None = None) -> None:
+        """Gives the values of the points that `ask` last returned, in their order.
+
+        `violations` has shape (n,), or (n, m) for m constraints. Numbers above 0 are violations,
+        and NaN is an infinite one. Any ``constraints=`` of the run are evaluated here, and added.
+        """
         if self._asked == 0:
             advice = "The run has ended; call result()." if self.done else "Call ask() first."
             raise RuntimeError(f"No points are waiting for values. {advice}")
@@ -104,29 +121,58 @@ class Run:
                 f"values has shape {numbers.shape}, but ask() returned {self._asked} points. "
                 f"Pass shape ({self._asked},), or ask(n) for fewer points."
             )
+        totals = None if violations is None else self._read_violations(violations)
+        if self._conditions:
+            own = total_violations(self._conditions, self._engine.ask(self._asked))
+            totals = own if totals is None else self._read_violations(np.c_[totals, own])
         self._asked = 0
-        self._engine.tell(numbers.reshape(-1))
+        self._engine.tell(numbers.reshape(-1), totals)
+
+    def _read_violations(self, violations: ArrayLike) -> Array:
+        numbers, count = to_array(violations), self._asked
+        if numbers is None:
+            raise TypeError(f"violations is {shown(violations)}. Pass {count} real numbers.")
+        if numbers.ndim > 2 or len(np.atleast_1d(numbers)) != count:
+            raise ValueError(
+                f"violations has shape {numbers.shape}, but ask() returned {count} points. "
+                f"Pass shape ({count},) or ({count}, m)."
+            )
+        with np.errstate(over="ignore"):
+            totals: Array = np.maximum(numbers.reshape(count, -1), 0).sum(axis=1)
+        return totals
+
+    def _answer(self, points: Array, values: Array, violations: Array | None) -> None:
+        if self._recording is not None:
+            self._recording.add(points, values, violations)
+        self._engine.tell(values, violations)
 
     def result(self) -> Result:
         """The outcome, or the state so far if the run is not done."""
-        engine = self._engine
+        engine, space = self._engine, self._space
         facts = engine.snapshot()
         status, value = _STATUSES[engine.status], engine.best_value
         goal = Status.TARGET if "target" in self._limits else Status.CONVERGED
-        points, values = self._recording.arrays() if self._recording else (None, None)
+        points, values, violations = self._recording.arrays() if self._recording else [None] * 3
         return Result(
-            x=facts["x"],
+            x=facts["x"] if space.is_plain else space.decode(facts["x"][None])[0],
             fun=value,
+            params=None if space.names is None else space.params(facts["x"]),
+            constraint_violation=facts["violation"],
             success=status is goal and math.isfinite(value),
             status=status,
             message=describe(status, value, self._limits, facts),
             nfev=engine.evaluations,
             nit=engine.generations,
             seed=self._seed,
-            population=facts["population"],
+            population=space.decode(facts["population"]),
             population_values=facts["population_values"],
+            population_violations=facts["population_violations"],
             history=History(
-                nfev=facts["history_nfev"], best=facts["history_best"], points=points, values=values
+                nfev=facts["history_nfev"],
+                best=facts["history_best"],
+                points=points,
+                values=values,
+                violations=violations,
             ),
             out_of_bounds=facts["out_of_bounds"],
             evals_to_target=facts["evals_to_target"],
@@ -140,3 +186,16 @@ class Run:
         """The budget, estimated from the generations if they are the tighter limit."""
         generations = self._limits.get("max_generations", math.inf)
         return min(self._engine.max_evals, self._engine.size * (generations + 1))
+
+
+def _set_polish(settings: Settings, polish: object, driven: bool) -> None:
+    if not callable(polish):
+        expected = "True, False or a function polish(objective, x, bounds)"
+        settings.set_number("polish", as_flag("polish", polish, expected))
+    elif driven:
+        settings.leave_polish_to_caller()
+    else:
+        raise TypeError(
+            f"polish is {shown(polish)}, but here there is no objective to hand to a solver. "
+            "Pass True or False, or use minimize."
+        )

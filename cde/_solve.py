@@ -6,10 +6,13 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ._bounds import Bounds
+from ._calls import Call, Objective
 from ._checks import as_flag, shown
 from ._compiled import is_objective
-from ._drivers import Driver, Objective, choose_driver
+from ._drivers import choose_driver
+from ._evaluator import Evaluator
 from ._options import Options, refuse_unknown
+from ._polish import Solver, polish, read_solver
 from ._progress import REFRESH_SECONDS, Progress
 from ._recording import Recording
 from ._result import Result, Status
@@ -35,24 +38,19 @@ def solve(
     vectorized = as_flag("vectorized", options.pop("vectorized", False))
     progress = as_flag("progress", options.pop("progress", False))
     record = as_flag("record", options.pop("record", False))
+    solver = read_solver(given) if callable(given := options.get("polish")) else None
 
-    run = Run(method, bounds, options, stop_at_target)
+    run = Run(method, bounds, options, stop_at_target, driven=True, vectorized=vectorized)
     if record:
-        run._recording = Recording(run._dim, run._most_evaluations())
+        run._recording = Recording(run._space, run._most_evaluations())
     noise = Noise(seed_word(run._seed))
-    driver = choose_driver(
-        run._engine,
-        fun,
-        dim=run._dim,
-        args=tuple(args or ()),
-        vectorized=vectorized,
-        noise=noise,
-        recording=run._recording,
-    )
+    objective = Call(fun, run._space, tuple(args or ()), vectorized, noise)
+    evaluator = Evaluator(objective, run._conditions)
     bar = Progress(run._most_evaluations(), "evals") if progress else None
     outer_noise = run_noise.set(noise)
     try:
-        _drive(run, driver, callback, bar)
+        is_polished = bool(options.get("polish"))
+        _drive(run, evaluator, solver, callback, bar, is_polished)
         return run.result()
     except BaseException as error:
         run._stop(Status.INTERRUPTED)
@@ -67,15 +65,30 @@ def solve(
 
 
 def _drive(
-    run: Run, driver: Driver, callback: Callable[[Result], object] | None, bar: Progress | None
+    run: Run,
+    evaluator: Evaluator,
+    solver: Solver | None,
+    callback: Callable[[Result], object] | None,
+    bar: Progress | None,
+    is_polished: bool,
 ) -> None:
-    engine = run._engine
+    engine, driver = run._engine, choose_driver(run, evaluator)
     pause_after = math.inf if bar is None else REFRESH_SECONDS
+    # A polish may be too short to show between two pauses.
+    stepwise = callback is not None or (bar is not None and is_polished)
+
+    def report() -> None:
+        if bar is not None:
+            stage = "polishing" if engine.polishing and not run.done else ""
+            bar.update(engine.evaluations, f"best {engine.best_value:.6g}", stage)
+
     while not run.done:
         generations = engine.generations
-        driver(pause_after, callback is not None)
-        if bar is not None:
-            bar.update(engine.evaluations, f"best {engine.best_value:.6g}")
+        if solver is not None and run._awaits_polish:
+            polish(run, evaluator, solver, report)
+        else:
+            driver(pause_after, stepwise)
+        report()
         if callback is not None and engine.generations > generations and _stops(callback, run):
             run._stop(Status.CALLBACK)
 

@@ -9,14 +9,15 @@ import numpy as np
 import pytest
 
 import cde
-from cde.methods._registry import DEFAULT_METHOD, METHODS
+from cde.methods._registry import METHODS
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the reference files in ../shared are absent"
 )
 
-ALL_METHODS = {"default": DEFAULT_METHOD} | {name: kind() for name, kind in METHODS.items()}
+DITHERED = cde.DE(F=(0.3, 0.9), dither="member")
+ALL_METHODS = {"dithered": DITHERED} | {name: kind() for name, kind in METHODS.items()}
 every_method = pytest.mark.parametrize("method", ALL_METHODS.values(), ids=list(ALL_METHODS))
 
 BOX = [(-5, 5), (-5, 5)]

@@ -188,7 +188,7 @@ def test_the_reported_seed_repeats_the_run(seed):
 def test_different_seeds_give_different_runs():
     generator, children = np.random.default_rng(1), np.random.SeedSequence(1).spawn(2)
     seeds = [None, None, 0, 1, 2**32, 2**63, 2**64, 2**64 + 1, generator, generator, *children]
-    assert len({short_run(seed=seed).fun for seed in seeds}) == len(seeds)
+    assert len({fingerprint(short_run(seed=seed)) for seed in seeds}) == len(seeds)
 
 
 @pytest.mark.parametrize("kind", [np.random.default_rng, np.random.SeedSequence])

@@ -1,5 +1,6 @@
 """Budgets, limits and the convergence test."""
 
+import re
 import time
 from dataclasses import replace
 
@@ -9,11 +10,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cde
 
-from .support import BOX, NO_CONVERGENCE, Spy, bowl, every_method, ripples
+from .support import BOX, DITHERED, NO_CONVERGENCE, Spy, bowl, every_method, fingerprint, ripples
 
 
 def runs(fun, bounds=BOX, seeds=10, **options):
     return [cde.minimize(fun, bounds, seed=s, vectorized=True, **options) for s in range(seeds)]
+
+
+def auto_that(falls_short):
+    return pytest.param(cde.Auto(), marks=pytest.mark.xfail(reason=f"Auto {falls_short}"))
 
 
 def found(results):
@@ -136,8 +141,10 @@ def test_a_bowl_converges(method):
 
 
 @pytest.mark.parametrize("tolerance", [{"ftol": 1e-4}, {"xtol": 1e-4}])
-def test_a_looser_tolerance_stops_sooner(tolerance):
-    for loose, tight in zip(runs(bowl, **tolerance), runs(bowl), strict=True):
+@pytest.mark.parametrize("method", [DITHERED, auto_that("ends its episodes at full precision")])
+def test_a_looser_tolerance_stops_sooner(method, tolerance):
+    tight_runs = runs(bowl, method=method)
+    for loose, tight in zip(runs(bowl, method=method, **tolerance), tight_runs, strict=True):
         assert loose.success
         assert loose.fun < 1e-4
         assert loose.nfev < tight.nfev
@@ -203,10 +210,15 @@ def test_a_population_that_collapses_on_a_slope_has_not_converged(method):
     ],
     ids=["ridge", "narrow valley", "wall of NaN"],
 )
-def test_the_default_method_follows_a_diagonal_to_its_end(fun):
-    for result in runs(fun):
-        assert result.success
-        assert_allclose(result.x, 1, atol=1e-4)
+class TestADiagonal:
+    @pytest.mark.parametrize("method", [DITHERED, cde.Auto()])
+    def test_is_followed_to_its_end(self, method, fun):
+        for result in runs(fun, method=method):
+            assert_allclose(result.x, 1, atol=1e-4)
+
+    @pytest.mark.parametrize("method", [DITHERED, auto_that("may not see its restarts agree")])
+    def test_ends_in_success(self, method, fun):
+        assert all(result.success for result in runs(fun, method=method))
 
 
 def test_a_population_confined_to_a_line_has_not_converged():
@@ -236,3 +248,28 @@ def test_noise_is_not_mistaken_for_convergence(method):
     rng = np.random.default_rng(0)
     (result,) = runs(lambda x: bowl(x) + rng.normal(size=len(x)), seeds=1, method=method)
     assert not result.success
+
+
+def restarts_in(message):
+    return tuple(map(int, re.search(r"(\d+) of (\d+) independent restarts", message).groups()))
+
+
+def test_the_default_method_is_auto_and_says_how_many_restarts_agreed():
+    result = cde.minimize(ripples, BOX, seed=1, vectorized=True)
+    assert fingerprint(result) == fingerprint(cde.Auto().minimize(ripples, BOX, seed=1))
+    agreeing, restarts = restarts_in(result.message)
+    assert result.success
+    assert 3 <= agreeing < restarts
+    assert "evidence, not proof" in result.message
+
+
+def test_auto_says_what_it_has_when_a_limit_stops_it():
+    messages = [
+        cde.minimize(bowl, BOX, seed=1, vectorized=True, max_generations=count).message
+        for count in range(1, 300, 2)
+    ]
+    stopped = " ".join(message for message in messages if "max_generations" in message)
+    assert "Only one restart finished" in stopped
+    assert "but success takes three" in stopped
+    (rugged,) = runs(ripples, [(-5, 5)] * 20, seeds=1, max_evals=10_000)
+    assert "no two ended at the best value" in rugged.message

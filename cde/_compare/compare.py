@@ -59,9 +59,10 @@ def compare(
     progress : bool, optional
         Show a progress bar. By default, on a terminal or in a notebook.
     **options
-        `max_evals`, `max_generations`, `max_time`, `patience`, `ftol`, `xtol`, `x0`, `init`, `args`
-        and `vectorized`, as for `cde.minimize`, but `ftol` and `xtol` are 0 (off) by default.
-        Each of these, and `tolerance`, may be a dict by problem name.
+        `max_evals`, `max_generations`, `max_time`, `patience`, `ftol`, `xtol`, `x0`, `init`,
+        `args`, `vectorized` and `polish` (True or False), as for `cde.minimize`, but `ftol` and
+        `xtol` are 0 (off) by default. Each of these, and `tolerance`, may be a dict by problem
+        name.
 
     Returns
     -------

@@ -8,10 +8,10 @@ from itertools import islice
 from typing import Any
 
 from .. import functions
-from .._bounds import read_bounds
 from .._checks import as_choice, as_flag, as_number, nearest_hint, shown
 from .._compiled import is_objective
 from .._options import LIMITS, refuse_unknown
+from .._space import Space
 from ..functions import Function, Problem
 from ..functions._suites import SUITES, problem_of
 from ..methods import Method
@@ -24,7 +24,7 @@ MAX_PROBLEMS = 10_000
 MAX_RUNS = 1_000_000  # in all
 
 RUN_LIMITS = tuple(name for name in LIMITS if name != "target")
-_OPTIONS = (*RUN_LIMITS, "x0", "init", "args", "vectorized")
+_OPTIONS = (*RUN_LIMITS, "x0", "init", "polish", "args", "vectorized")
 _INSTEAD = {
     "target": "Give the Problem an f_min, and pass tolerance= and stop_at_target=True.",
     "maximize": "Negate the objective.",
@@ -112,7 +112,7 @@ def _expanded(item: object, dim: int | None) -> list[Problem]:
 def _task(name: str, problem: Problem, options: dict[str, Any]) -> Task:
     if not is_objective(problem.fun):
         raise TypeError(f"fun is {shown(problem.fun)}. Pass a function of x.")
-    lows, highs = read_bounds(problem.bounds).tolist()
+    space = Space(problem.bounds)
     f_min = None if problem.f_min is None else as_number("f_min", problem.f_min)
     if f_min is not None and not math.isfinite(f_min):
         raise ValueError(f"f_min is {f_min}. Pass a finite number, or None if it is unknown.")
@@ -124,15 +124,17 @@ def _task(name: str, problem: Problem, options: dict[str, Any]) -> Task:
     if not isinstance(args, tuple | list):
         raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
     if isinstance(problem.fun, Function):
-        problem.fun._checked(len(lows))
+        problem.fun._checked(space.dim)
         if args:
             raise TypeError("a built-in function takes no args. Pass args={name: (...)}.")
     vectorized = as_flag("vectorized", options.pop("vectorized", False))
+    if "polish" in options:
+        as_flag("polish", options["polish"])
     limits = {key: as_number(key, options.pop(key)) for key in RUN_LIMITS if key in options}
     return Task(
         name=name,
         fun=problem.fun,
-        bounds=list(zip(lows, highs, strict=True)),
+        bounds=space.as_bounds(),
         f_min=f_min,
         tolerance=tolerance,
         limits={"ftol": 0.0, "xtol": 0.0, **limits},

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._bounds import Bounds
+from .._calls import Objective
 from .._checks import shown
-from .._drivers import Objective
 from ..methods import Method
 from .records import RECORD, Design, Goal, Record, Records, record_of
 
@@ -18,7 +19,7 @@ _SEED_BYTES = 6  # few enough digits to survive a spreadsheet
 @dataclass(frozen=True, kw_only=True)
 class Task(Goal):
     fun: Objective
-    bounds: list[tuple[float, float]]
+    bounds: Bounds
     start: dict[str, Any]  # options that say where a run starts
     call: dict[str, Any]  # options that say how fun is called
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Literal, TypeAlias, Unpack
 
 from .._binding import Settings
 from .._bounds import Bounds
+from .._calls import Objective
 from .._checks import as_number, shown
-from .._drivers import Objective
 from .._options import Options, RunOptions, set_choice, set_flag, set_number
 from .._result import Result
 from .._run import Run

@@ -45,7 +45,7 @@ METHODS: dict[str, type[Method]] = {
     )
 }
 
-DEFAULT_METHOD = DE(F=(0.3, 0.9), dither="member")
+DEFAULT_METHOD = Auto()
 
 
 def method_class(name: str) -> type[Method]:

@@ -1,0 +1,187 @@
+"""Constraints, ours and SciPy's, and the violation that they add up to."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._bounds import HasLimits, first_items, is_ordered
+from ._calls import Call, Objective
+from ._checks import Array, shown, to_array
+from ._compiled import is_objective
+from ._linear import LinearMap
+from ._space import Space
+
+EQUALITY_TOLERANCE = 1e-4
+MAX_CONSTRAINTS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    """Demands that ``lower <= g(x) <= upper``; by default, ``g(x) <= 0``.
+
+    Parameters
+    ----------
+    g : callable
+        Called as the objective is, but without `args`. It returns a number, or m of them; with
+        ``vectorized=True``, shape (n,) or (n, m). NaN violates the constraint without limit.
+    lower, upper : number or array of shape (m,)
+        Equal limits make an equality.
+    tol : number or array of shape (m,), optional
+        How far `g` may pass a limit. By default 0 for inequalities and 1e-4 for equalities.
+    """
+
+    g: Objective
+    lower: ArrayLike = -math.inf
+    upper: ArrayLike = 0.0
+    tol: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        _check_function("g", self.g)
+        _widened("Constraint", self.lower, self.upper, self.tol)
+
+
+Constraints: TypeAlias = Constraint | HasLimits | Iterable[Constraint | HasLimits]
+
+
+def _check_function(name: str, g: object) -> None:
+    if not is_objective(g):
+        raise TypeError(f"{name} is {shown(g)}. Pass a function of x.")
+
+
+def _widened(name: str, lower: Any, upper: Any, tol: Any) -> tuple[Array, Array]:
+    """The limits with their tolerance, both in shape (1,) or (m,)."""
+    given = f"{name} has the limits {shown(lower)} and {shown(upper)}"
+    given += "" if tol is None else f", and tol={shown(tol)}"
+    arrays = [to_array(each) for each in (lower, upper, 0 if tol is None else tol)]
+    flat = [each for each in arrays if each is not None and each.ndim <= 1 and each.size]
+    if len(flat) < 3 or len({each.size for each in flat} - {1}) > 1:
+        raise ValueError(f"{given}. Pass numbers, or flat sequences of one length.")
+    low, high, slack = np.broadcast_arrays(*np.atleast_1d(*flat))
+    if not ((low <= high) & (low < math.inf) & (high > -math.inf)).all():
+        raise ValueError(
+            f"{given}, which no number meets. Pass lower <= upper, with -inf or inf for an open "
+            "side; for g(x) >= 1, that is lower=1, upper=inf."
+        )
+    if not ((slack >= 0) & (slack < math.inf)).all():
+        raise ValueError(f"{given}. Pass a finite tol, 0 or more.")
+    if tol is None:
+        slack = np.where(low == high, EQUALITY_TOLERANCE, 0.0)
+    with np.errstate(over="ignore"):
+        return low - slack, high + slack
+
+
+class Condition:
+    """One constraint, ready for the engine's points. Both methods give the same bits."""
+
+    def __init__(self, name: str, g: Call | LinearMap, low: Array, high: Array) -> None:
+        self._name, self._g, self._low, self._high = name, g, low, high
+        self._limits = list(zip(low.tolist(), high.tolist(), strict=True))
+        self.takes_rows = g.takes_rows
+
+    def violation_at(self, point: Array) -> float:
+        returned = self._g.at_point(point)
+        if isinstance(returned, float) and len(self._limits) == 1:
+            values = [float(returned)]
+        else:
+            array = self._numbers(returned)
+            if array.ndim > 1 or len(self._limits) not in (1, array.size):
+                raise ValueError(
+                    f"{self._name} returned shape {array.shape} for one point, but "
+                    f"shape ({self._width()},) was expected."
+                )
+            values = array.ravel().tolist()
+        limits = self._limits * len(values) if len(self._limits) == 1 else self._limits
+        total = 0.0
+        for value, (low, high) in zip(values, limits, strict=True):
+            if not low <= value <= high:
+                total += value - high if value > high else low - value
+        return math.inf if math.isnan(total) else total
+
+    def violations_at(self, points: Array) -> Array:
+        count = len(points)
+        array = self._numbers(self._g.at_rows(points))
+        values = array[:, None] if array.ndim == 1 else array
+        if values.ndim != 2 or len(values) != count or len(self._low) not in (1, values.shape[1]):
+            flat = f"({count},) or " if len(self._low) == 1 else ""
+            raise ValueError(
+                f"{self._name} returned shape {array.shape} for points of shape {points.shape}, "
+                f"but shape {flat}({count}, {self._width()}) was expected. Each row is a point: "
+                "join components with numpy.column_stack."
+            )
+        low, high = self._low, self._high
+        with np.errstate(all="ignore"):
+            excess = np.where(values > high, values - high, low - values)
+            excess[(low <= values) & (values <= high)] = 0
+            totals = excess.cumsum(axis=1)[:, -1] if excess.size else np.zeros(count)
+        return np.where(np.isnan(totals), math.inf, totals)
+
+    def _numbers(self, returned: object) -> Array:
+        array = to_array(returned)
+        if array is None:
+            raise TypeError(f"{self._name} returned {shown(returned)}. Return real numbers.")
+        if np.asarray(returned).dtype.kind == "b":  # True would pass for a violation of 1
+            raise TypeError(
+                f"{self._name} returned {shown(returned)}. Return how far the point is from the "
+                "limit, which guides the search: for x[0] <= 3, return x[0] - 3."
+            )
+        return array
+
+    def _width(self) -> int | str:
+        return "m" if len(self._limits) == 1 else len(self._limits)
+
+
+def total_violation(conditions: list[Condition], point: Array) -> float:
+    total = 0.0
+    for condition in conditions:
+        total += condition.violation_at(point)
+    return total
+
+
+def total_violations(conditions: list[Condition], points: Array) -> Array:
+    if not all(condition.takes_rows for condition in conditions):
+        return np.array([total_violation(conditions, point) for point in points])
+    parts = [condition.violations_at(points) for condition in conditions]
+    with np.errstate(over="ignore"):
+        return sum(parts, np.zeros(len(points)))
+
+
+def read_constraints(constraints: object, space: Space, vectorized: bool) -> list[Condition]:
+    if constraints is None:
+        return []
+    if not is_ordered(constraints):
+        return [_condition("constraints", constraints, space, vectorized)]
+    items = first_items(constraints, MAX_CONSTRAINTS + 1)
+    if len(items) > MAX_CONSTRAINTS:
+        raise ValueError(
+            f"constraints has over {MAX_CONSTRAINTS:,} items. Join them as components of one."
+        )
+    return [_condition(f"constraints[{i}]", c, space, vectorized) for i, c in enumerate(items)]
+
+
+def _condition(name: str, given: Any, space: Space, vectorized: bool) -> Condition:
+    if isinstance(given, Constraint):
+        g, (low, high) = given.g, _widened(name, given.lower, given.upper, given.tol)
+    elif hasattr(given, "lb") and hasattr(given, "ub"):
+        low, high = _widened(name, given.lb, given.ub, None)
+        if not hasattr(given, "fun"):
+            limited = np.isfinite(low) | np.isfinite(high)
+            linear = LinearMap(name, getattr(given, "A", None), space, limited)
+            return Condition(name, linear, low, high)
+        g = given.fun
+        _check_function(f"{name}.fun", g)
+    else:
+        advice = "cde.Constraint(g) for g(x) <= 0"
+        if isinstance(given, Mapping):
+            advice = "cde.Constraint(g, 0, inf) for type 'ineq', cde.Constraint(g, 0, 0) for 'eq'"
+        raise TypeError(
+            f"{name} is {shown(given)}. Pass {advice}, or SciPy's LinearConstraint, "
+            "NonlinearConstraint or Bounds."
+        )
+    try:
+        return Condition(name, Call(g, space, (), vectorized), low, high)
+    except (TypeError, ValueError) as error:
+        raise type(error)(name + ": " + str(error).replace("fun is", "g is")) from None
