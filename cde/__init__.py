@@ -15,6 +15,8 @@ from . import functions
 from ._compare.compare import compare
 from ._compare.comparison import Comparison
 from ._constraints import Constraint
+from ._fitting.fit import curve_fit
+from ._fitting.result import FitResult, FitWarning
 from ._locations import get_include, get_library_dir
 from ._minimize import minimize
 from ._result import History, Result, Status
@@ -64,6 +66,8 @@ __all__ = [
     "Constraint",
     "ConvexDE",
     "ConvexJDE",
+    "FitResult",
+    "FitWarning",
     "History",
     "Integer",
     "Method",
@@ -74,6 +78,7 @@ __all__ = [
     "SaDE",
     "Status",
     "compare",
+    "curve_fit",
     "functions",
     "get_include",
     "get_library_dir",

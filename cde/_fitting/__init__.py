@@ -1,0 +1,1 @@
+"""Global curve fitting: `curve_fit` and its parts."""

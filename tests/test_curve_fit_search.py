@@ -1,0 +1,66 @@
+"""curve_fit finds, from wide bounds, what a local fit finds from the true parameters."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import least_squares
+
+import cde
+from bench.outside import load_check
+
+from .support import SHARED, needs_shared
+
+UNEVEN = np.sort(np.random.default_rng(0).uniform(0, 20, 80))
+EPOCH = 1.7e9
+
+# The model, x, the true parameters and the bounds.
+CASES = {
+    "two sinusoids": (
+        lambda x, a, w, b, v: a * np.sin(w * x) + b * np.cos(v * x),
+        UNEVEN,
+        [1, 2.3, 0.5, 7.1],
+        [(-10, 10), (0, 10)] * 2,
+    ),
+    "a narrow peak on a slope": (
+        lambda x, a, m, s, b, c: a * np.exp(-(((x - m) / s) ** 2)) + b + c * x,
+        np.linspace(400, 800, 150),
+        [3, 656, 5, 10, 0.01],
+        [(0, 1e3), (0, 1e4), (0, 1e3), (-1e3, 1e3), (-10, 10)],
+    ),
+    "a sigmoid in seconds since 1970": (
+        lambda x, a, m, s: a / (1 + np.exp((m - x) / s)),
+        EPOCH + UNEVEN,
+        [4, EPOCH + 8, 1.5],
+        [(0, 1e3), (0, 1e10), (0, 1e6)],
+    ),
+    "a power law, undefined in half the box": (
+        lambda x, a, b, c: a * (x - c) ** b,
+        UNEVEN,
+        [5, -0.7, -1],
+        [(-1e12, 1e12), (-10, 10), (-1e3, 1e3)],
+    ),
+}
+
+
+# Periodic models are often found before enough searches agree to call it a success.
+@pytest.mark.filterwarnings("ignore:Stopped by max_evals:cde.FitWarning")
+@pytest.mark.parametrize(("model", "x", "truth", "bounds"), CASES.values(), ids=list(CASES))
+def test_wide_boxes(model, x, truth, bounds):
+    y = model(x, *truth) + 0.05 * np.random.default_rng(1).normal(size=len(x))
+    local = least_squares(
+        lambda shift: model(x, *(truth + shift - 1)) - y, np.ones(len(truth)), "3-point"
+    )
+    fit = cde.curve_fit(model, x, y, bounds, seed=1)
+    assert_allclose(fit.rss, 2 * local.cost, rtol=1e-6)
+    variances = np.diag(np.linalg.inv(local.jac.T @ local.jac)) * 2 * local.cost / fit.dof
+    assert_allclose(fit.stderr, np.sqrt(variances), rtol=0.03)
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["Bennett5", "Eckerle4", "MGH09", "MGH10", "Nelson"])
+def test_nist_certified_values(name):
+    case = load_check(SHARED, "nist").load(SHARED / "data" / "nist" / f"{name}.dat")[-1]
+    fit = cde.curve_fit(lambda x, *b: case.model(x, b), case.x, case.y, case.bounds, seed=0)
+    assert case.solved(fit.x)
+    assert fit.success
+    assert_allclose(fit.stderr, case.certified_stderr, rtol=1e-3)
