@@ -35,6 +35,7 @@ def parabola(x, a, b, c):
         Bounds([0, 1], [9, 8]),
         Bounds(0, 9),
         {"b": (1, 8), "a": [0, 9]},
+        [cde.Real(1e-9, 1e9, log=True), cde.Real(0, 9)],
         zip([0, 1], [9, 8], strict=True),
     ],
 )
@@ -119,6 +120,9 @@ def test_several_predictors_and_images():
         ({"bounds": [(1, 1), (2, 2)]}, "fixes every parameter"),
         ({"bounds": {"a": (0, 1)}}, "bounds lacks b"),
         ({"bounds": {"a": (0, 1), "B": (0, 1)}}, "Did you mean 'b'"),
+        ({"bounds": [cde.Integer(0, 9), (0, 1)]}, "bounds of a .* only real parameters"),
+        ({"bounds": {"a": (0, 1), "b": cde.Choice([1, 2])}}, "only real parameters"),
+        ({"bounds": [(0, 1), cde.Real(0, 1, log=True)]}, "bounds of b .* above 0"),
         ({"bounds": None}, "bounds is None"),
         ({"bounds": (0, 1), "model": never_called}, "number of parameters is unknown"),
         ({"bounds": [(0, 1)] * 1001, "model": never_called}, "from 1 to 1,000"),

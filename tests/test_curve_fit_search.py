@@ -33,6 +33,12 @@ CASES = {
         [4, EPOCH + 8, 1.5],
         [(0, 1e3), (0, 1e10), (0, 1e6)],
     ),
+    "a time constant on a log scale": (
+        lambda x, a, t: a * np.exp(-x / t),
+        1e-20 * UNEVEN,
+        [3, 4e-20],
+        [(0, 10), cde.Real(1e-30, 1, log=True)],
+    ),
     "a power law, undefined in half the box": (
         lambda x, a, b, c: a * (x - c) ** b,
         UNEVEN,
@@ -47,13 +53,14 @@ CASES = {
 @pytest.mark.parametrize(("model", "x", "truth", "bounds"), CASES.values(), ids=list(CASES))
 def test_wide_boxes(model, x, truth, bounds):
     y = model(x, *truth) + 0.05 * np.random.default_rng(1).normal(size=len(x))
+    units = np.minimum(np.abs(truth), 1)
     local = least_squares(
-        lambda shift: model(x, *(truth + shift - 1)) - y, np.ones(len(truth)), "3-point"
+        lambda shift: model(x, *(truth + units * (shift - 1))) - y, np.ones(len(truth)), "3-point"
     )
     fit = cde.curve_fit(model, x, y, bounds, seed=1)
     assert_allclose(fit.rss, 2 * local.cost, rtol=1e-6)
     variances = np.diag(np.linalg.inv(local.jac.T @ local.jac)) * 2 * local.cost / fit.dof
-    assert_allclose(fit.stderr, np.sqrt(variances), rtol=0.03)
+    assert_allclose(fit.stderr, units * np.sqrt(variances), rtol=0.03)
 
 
 @needs_shared

@@ -14,7 +14,7 @@ from .._bounds import Bounds
 from .._checks import Array, as_count, as_flag, as_number, shown
 from .._result import Status
 from .._seeds import Seed, read_seed
-from ..methods import Auto, Method
+from ..methods import Method
 from ..methods._registry import read_method
 from .data import Data
 from .derivatives import MOST_EVALS_PER_COLUMN
@@ -35,7 +35,7 @@ def curve_fit(
     model: Callable[..., Any],
     xdata: ArrayLike,
     ydata: ArrayLike,
-    bounds: Bounds | Mapping[str, Any],
+    bounds: Bounds,
     sigma: ArrayLike | None = None,
     seed: Seed = None,
     *,
@@ -59,7 +59,7 @@ def curve_fit(
     bounds
         Finite limits, which may be far too wide: a ``(low, high)`` pair for each parameter, a dict
         of them by name, an object with ``lb`` and ``ub``, or SciPy's ``(lows, highs)``. Equal ends
-        fix a parameter, as does a lone number in a dict.
+        fix a parameter, as does a lone number in a dict. A pair may also be a `cde.Real`.
     sigma : number or array, optional
         The standard deviations of `ydata`, or its (n, n) covariance matrix.
     seed : int, numpy.random.Generator or SeedSequence, optional
@@ -105,7 +105,7 @@ def curve_fit(
         if not seconds > 0:
             raise ValueError(f"max_time is {seconds}. Pass a number of seconds above 0.")
         seed = read_seed(seed)
-        searches = Searches(problem, Auto() if method is None else read_method(method), seed)
+        searches = Searches(problem, read_method(method), seed)
         try:
             limit = _search(problem, searches, guess, budget, seconds, max_evals is None)
             problem.max_evals, problem.deadline = budget, math.inf

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._bounds import read_bounds, read_points
-from .._checks import Array, nearest_hint, shown, to_array, to_float
+from .._bounds import read_points, read_rows
+from .._checks import Array, as_flag, nearest_hint, shown, to_array, to_float
+from .._variables import Choice, Integer, Real
 
 MAX_PARAMETERS = 1000
 _WIDEST = 1e150  # squares must not overflow
@@ -149,7 +150,7 @@ def _rows(bounds: Any, signature: _Signature) -> list[Any]:
             return _pairs_or_sides(rows, signature)
     else:
         rows = None
-    return list(read_bounds(bounds).T) if rows is None else rows
+    return read_rows(bounds)[1] if rows is None else rows
 
 
 def _from_two_sides(lower: Any, upper: Any, signature: _Signature) -> list[Any] | None:
@@ -190,10 +191,16 @@ def _pairs_or_sides(rows: list[Any], signature: _Signature) -> list[Any]:
 
 def _limits(name: str, row: Any) -> tuple[float, float, bool]:
     """The low, the high, and whether the scale is logarithmic."""
-    ends = to_array(row)
     got = f"The bounds of {name} are {shown(row)}"
+    if isinstance(row, Integer | Choice):
+        raise TypeError(
+            f"{got}, but curve_fit takes only real parameters. Fit once for each value, or pass "
+            "the sum of squares to cde.minimize."
+        )
+    is_log = isinstance(row, Real) and as_flag("log", row.log)
+    ends = to_array((row.low, row.high) if isinstance(row, Real) else row)
     if ends is None or ends.shape != (2,):
-        raise ValueError(f"{got}. Pass a (low, high) pair of numbers.")
+        raise ValueError(f"{got}. Pass a (low, high) pair of numbers, or a cde.Real.")
     low, high = ends.tolist()
     if not (abs(low) <= _WIDEST and abs(high) <= _WIDEST):
         raise ValueError(
@@ -202,4 +209,6 @@ def _limits(name: str, row: Any) -> tuple[float, float, bool]:
         )
     if low > high:
         raise ValueError(f"{got}, which is reversed. Pass ({high}, {low}).")
-    return low, high, False
+    if is_log and low <= 0:
+        raise ValueError(f"{got}, but a log scale cannot reach 0. Pass a low above 0.")
+    return low, high, is_log
