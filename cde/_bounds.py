@@ -100,9 +100,10 @@ def read_pair(key: int | str, row: Any) -> tuple[float, float]:
         return low, high
     low, high = to_float(low), to_float(high)
     if low is None or high is None:
+        hint = " For options, use cde.Choice." if isinstance(ends[0], str) else ""
         raise ValueError(
             f"bounds[{shown(key)}] is {shown(ends)}. The search samples the whole range, so pass "
-            "finite real numbers."
+            f"finite real numbers.{hint}"
         )
     return low, high
 

@@ -18,6 +18,11 @@ from ._space import Space
 EQUALITY_TOLERANCE = 1e-4
 MAX_CONSTRAINTS = 100_000
 
+_NO_TRUTH_VALUES = (
+    "Return how far the point is from the limit, which guides the search: for x[0] <= 3, return "
+    "x[0] - 3."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
@@ -124,10 +129,7 @@ class Condition:
         if array is None:
             raise TypeError(f"{self._name} returned {shown(returned)}. Return real numbers.")
         if np.asarray(returned).dtype.kind == "b":  # True would pass for a violation of 1
-            raise TypeError(
-                f"{self._name} returned {shown(returned)}. Return how far the point is from the "
-                "limit, which guides the search: for x[0] <= 3, return x[0] - 3."
-            )
+            raise TypeError(f"{self._name} returned {shown(returned)}. {_NO_TRUTH_VALUES}")
         return array
 
     def _width(self) -> int | str:
@@ -182,6 +184,12 @@ def _condition(name: str, given: Any, space: Space, vectorized: bool) -> Conditi
             "NonlinearConstraint or Bounds."
         )
     try:
-        return Condition(name, Call(g, space, (), vectorized), low, high)
+        call = Call(g, space, (), vectorized)
     except (TypeError, ValueError) as error:
         raise type(error)(name + ": " + str(error).replace("fun is", "g is")) from None
+    # Compiling a numba function has turned its result into a float.
+    if call.compiled is not None and any(
+        str(each.return_type) == "bool" for each in getattr(g, "nopython_signatures", ())
+    ):
+        raise TypeError(f"{name} returns True or False. {_NO_TRUTH_VALUES}")
+    return Condition(name, call, low, high)

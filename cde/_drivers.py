@@ -9,8 +9,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ._binding import Engine
+from ._calls import Call
 from ._checks import Array
-from ._evaluator import Evaluator, as_value
+from ._evaluator import Evaluator, as_value, as_values
 from ._run import Run
 
 # Advances the run. It returns after about the given seconds and, if the flag is set, at the end of
@@ -29,17 +31,24 @@ def choose_driver(run: Run, evaluator: Evaluator) -> Driver:
             return lambda pause_after, stepwise: engine.drive_compiled(
                 compiled, min(pause_after, _SIGNAL_INTERVAL), stepwise
             )
-        if not call.vectorized:
-            # An objective written in C runs no bytecode: other threads get a turn when we return.
-            may_keep_gil = not isinstance(call.fun, FunctionType)
-            return lambda pause_after, stepwise: engine.drive_python(
-                call.fun, call.args, as_value, pause_after, stepwise or may_keep_gil
-            )
+        if call.vectorized:
+            return lambda _pause_after, _stepwise: _drive_plain_rows(engine, call)
+        # An objective written in C runs no bytecode, so other threads get a turn when we return.
+        may_keep_gil = not isinstance(call.fun, FunctionType)
+        return lambda pause_after, stepwise: engine.drive_python(
+            call.fun, call.args, as_value, pause_after, stepwise or may_keep_gil
+        )
     if not evaluator.takes_rows:
         return lambda pause_after, _stepwise: _drive_points(run, evaluator, pause_after)
     if call.vectorized or is_plain:
         return lambda _pause_after, _stepwise: _drive_rows(run, evaluator, sys.maxsize)
     return _paced(run, evaluator)
+
+
+def _drive_plain_rows(engine: Engine, call: Call) -> None:
+    points = engine.ask(sys.maxsize)
+    shape = points.shape
+    engine.tell(as_values(call.fun(points, *call.args), shape))
 
 
 def _drive_rows(run: Run, evaluator: Evaluator, most: int) -> None:

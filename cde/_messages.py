@@ -33,7 +33,9 @@ def describe(status: Status, value: float, limits: Mapping[str, float], facts: "
             "that the constraints can be met inside the bounds, or search for longer."
         )
     sentences = [_reason(status, limits, facts)]
-    if facts["episodes"] and status not in (Status.CONVERGED, Status.TARGET):
+    values = facts["population_values"]
+    has_restarts = facts["episodes"] and status not in (Status.CONVERGED, Status.TARGET)
+    if has_restarts and (facts["values_differed"] or (values != value).any()):
         sentences.append(_agreement_so_far(facts["agreeing_episodes"], facts["episodes"]))
     if facts["refuted"] and status not in (Status.STALLED, Status.TARGET):
         sentences.append(_COLLAPSE)
@@ -41,7 +43,6 @@ def describe(status: Status, value: float, limits: Mapping[str, float], facts: "
         sentences.append(f"The target, {limits['target']:g}, was not reached.")
         if status is Status.CONVERGED and facts["free_variables"]:
             sentences.append("With ftol=0 and xtol=0, the search goes on.")
-    values = facts["population_values"]
     if math.isinf(value):
         sentences.append(f"The objective returned {value}: it is unbounded, or it overflowed.")
     elif len(values) > 1 and status is not Status.TARGET and (values == value).all():

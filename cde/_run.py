@@ -82,7 +82,7 @@ class Run:
     @property
     def done(self) -> bool:
         """Whether the run has ended."""
-        return _STATUSES[self._engine.status] is not Status.RUNNING
+        return self._engine.status not in (0, _AWAITING_POLISH)
 
     @property
     def _awaits_polish(self) -> bool:

@@ -156,6 +156,8 @@ class Space:
         return {name: self._column(points, j) for j, name in enumerate(self.names or ())}
 
     def read_point(self, name: str, value: Any) -> Array:
+        if self.names is not None and hasattr(value, "iloc") and self.names[0] in value:
+            value = value.to_dict()  # a pandas Series with the names as its labels
         if isinstance(value, Mapping):
             value = self._in_order(name, value)
         if self._choices:

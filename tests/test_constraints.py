@@ -154,6 +154,13 @@ def test_a_compiled_constraint_gives_the_same_run_as_a_python_one(fun):
     assert fingerprint(compiled) == fingerprint(plain)
 
 
+def test_numba_constraints_may_return_arrays_but_not_truth_values():
+    numba = pytest.importorskip("numba")
+    assert violation_of(cde.Constraint(numba.njit(lambda x: x - 1)), [3, 4]) == 5
+    with pytest.raises(TypeError, match="returns True or False"):
+        violation_of(cde.Constraint(numba.njit(lambda x: x[0] < 1)), [3, 4])
+
+
 def test_batches_are_always_rows_even_when_square():
     shapes = set()
 

@@ -17,10 +17,6 @@ def runs(fun, bounds=BOX, seeds=10, **options):
     return [cde.minimize(fun, bounds, seed=s, vectorized=True, **options) for s in range(seeds)]
 
 
-def auto_that(falls_short):
-    return pytest.param(cde.Auto(), marks=pytest.mark.xfail(reason=f"Auto {falls_short}"))
-
-
 def found(results):
     return sum(np.allclose(result.x, 1, atol=1e-2) for result in results)
 
@@ -141,7 +137,13 @@ def test_a_bowl_converges(method):
 
 
 @pytest.mark.parametrize("tolerance", [{"ftol": 1e-4}, {"xtol": 1e-4}])
-@pytest.mark.parametrize("method", [DITHERED, auto_that("ends its episodes at full precision")])
+@pytest.mark.parametrize(
+    "method",
+    [
+        DITHERED,
+        pytest.param(cde.Auto(), marks=pytest.mark.xfail(reason="Auto ignores looser ones")),
+    ],
+)
 def test_a_looser_tolerance_stops_sooner(method, tolerance):
     tight_runs = runs(bowl, method=method)
     for loose, tight in zip(runs(bowl, method=method, **tolerance), tight_runs, strict=True):
@@ -176,6 +178,7 @@ def test_a_constant_is_not_a_success(method, tolerance):
     result = method.minimize(lambda x: 3.0, BOX, seed=1, **tolerance)
     assert not result.success
     assert "All values were equal" in result.message
+    assert "agreed" not in result.message
 
 
 def test_identical_members_are_not_mistaken_for_a_flat_objective():
@@ -210,15 +213,14 @@ def test_a_population_that_collapses_on_a_slope_has_not_converged(method):
     ],
     ids=["ridge", "narrow valley", "wall of NaN"],
 )
-class TestADiagonal:
-    @pytest.mark.parametrize("method", [DITHERED, cde.Auto()])
-    def test_is_followed_to_its_end(self, method, fun):
-        for result in runs(fun, method=method):
-            assert_allclose(result.x, 1, atol=1e-4)
-
-    @pytest.mark.parametrize("method", [DITHERED, auto_that("may not see its restarts agree")])
-    def test_ends_in_success(self, method, fun):
-        assert all(result.success for result in runs(fun, method=method))
+@pytest.mark.parametrize("method", [DITHERED, cde.Auto()], ids=["dithered", "auto"])
+def test_a_diagonal_is_followed_to_its_end(method, fun, request):
+    results = runs(fun, method=method)
+    assert_allclose([result.x for result in results], 1, atol=1e-4)
+    succeeded = all(result.success for result in results)
+    if not succeeded and request.node.callspec.id == "auto-narrow valley":
+        pytest.xfail("Auto's restarts do not agree closely enough in this valley")
+    assert succeeded
 
 
 def test_a_population_confined_to_a_line_has_not_converged():

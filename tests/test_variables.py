@@ -150,6 +150,14 @@ def test_starting_points_may_be_dicts_or_rows():
         assert result.history.points.tolist() == [[*START.values(), 32], row]
 
 
+def test_pandas_starting_points_are_read_by_their_labels():
+    pandas = pytest.importorskip("pandas")
+    starts = {"x0": pandas.Series({"b": 2, "a": 1}), "init": pandas.DataFrame({"b": [4], "a": [3]})}
+    bounds = {"a": (0, 9), "b": (0, 9)}
+    result = cde.minimize(lambda a, b: a, bounds, max_evals=2, record=True, **starts)
+    assert result.history.points.tolist() == [[1, 2], [3, 4]]
+
+
 def test_an_earlier_result_goes_on_without_new_evaluations():
     method = cde.DE(population_size=20)
     earlier = pickle.loads(pickle.dumps(method.minimize(loss, NAMED, seed=1, max_evals=100)))
