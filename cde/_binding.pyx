@@ -181,7 +181,7 @@ cdef class Engine:
 
     @property
     def polishing(self):
-        return self.state.phase == POLISHING
+        return self.state.phase == POLISHING or self.state.local.descending
 
     def resume_polish(self, const double[::1] point):
         """While the status is "awaiting polish": evaluate this point next, or None when done."""
@@ -247,12 +247,13 @@ cdef class Engine:
             size = min(size, <size_t>(state.batch.rows - state.members.rows) + state.told)
         x, population, values, violations = empty(dim), empty((size, dim)), empty(size), empty(size)
         memcpy(data_of(x), point_of(state, state.best_row), dim * sizeof(double))
-        memcpy(data_of(violations), state.members.violations, size * sizeof(double))
+        cdef double* excess = data_of(violations)
         cdef double* rows = data_of(population)
         cdef double* out = data_of(values)
         for k in range(size):
             memcpy(rows + k * dim, point_of(state, state.members.rows[k]), dim * sizeof(double))
             out[k] = state.sign * state.members.values[k]
+            excess[k] = abs(state.members.violations[k])
         # A local search may hold the best point outside the population.
         cdef size_t leader = 0
         for k in range(size):
@@ -283,7 +284,7 @@ cdef class Engine:
             "free_variables": state.dim,
             "values_differed": state.convergence.first_span > 0,
             "episodes": state.agreement.episodes,
-            "agreeing_episodes": state.agreement.agreeing,
+            "agreeing_episodes": state.agreement.agreeing_on_best,
             "refuted": state.convergence.refuted,
         }
 

@@ -55,12 +55,12 @@ def repaired(mode, value, parent, low, high):
     return value
 
 
-def started(method, dim, seed):
+def started(method, dim, seed, max_evals=10**6):
     """A run in an uneven box, after its first population has had random values."""
     rng = np.random.default_rng(seed)
     low = rng.uniform(-10, 10, dim)
     high = low + rng.uniform(0.1, 5, dim)
-    run = method.start(np.c_[low, high], seed=seed, max_evals=10**6, **NO_CONVERGENCE)
+    run = method.start(np.c_[low, high], seed=seed, max_evals=max_evals, **NO_CONVERGENCE)
     x = run.ask()
     values = rng.random(len(x))
     run.tell(values)

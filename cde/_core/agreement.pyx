@@ -14,34 +14,44 @@ cdef enum:
     WIDE_EPISODES_NEEDED = 3
 
 
-cdef bint matches_record(const State* state, const double* row, Score score) noexcept nogil:
+cdef bint is_within(const State* state, double* row, double share) noexcept nogil:
+    cdef double* record = state.agreement.row
+    cdef size_t j, column
+    for j in range(state.dim):
+        if is_integer(state, j):
+            column = state.space.free[j]
+            if point_of(state, row)[column] != point_of(state, record)[column]:
+                return False
+        elif fabs(row[j] - record[j]) > share * scale_at(state, row, j):
+            return False
+    return True
+
+
+cdef bint matches_record(const State* state, double* row, Score score) noexcept nogil:
     # By value or by place. A value near 0 has no rounding of its own to go by, so a difference also
     # passes if it is negligible both at the point and beside the whole way down to it.
     cdef const Agreement* record = &state.agreement
     cdef double tolerance = 1e3 * DBL_EPSILON * fabs(score.value) + min(
         record.resolution, DBL_EPSILON * fabs(record.first_value - score.value)
     )
-    cdef size_t j
-    if score.violation != record.score.violation or not isfinite(score.value):
+    if record.episodes == 0 or score.violation > 0 or record.score.violation > 0:
         return False
     if state.settings.ftol > 0:
         tolerance = state.settings.ftol
-    if fabs(score.value - record.score.value) <= tolerance:
-        return True
-    for j in range(state.dim):
-        if fabs(row[j] - record.row[j]) > 1e-5 * scale_at(state, row, j):
-            if not is_integer(state, j) or (
-                point_of(state, <double*>row)[state.space.free[j]]
-                != point_of(state, record.row)[state.space.free[j]]
-            ):
-                return False
-    return True
+    return isfinite(score.value) and (
+        fabs(score.value - record.score.value) <= tolerance
+        or is_within(state, row, max(1e-5, 10 * state.settings.xtol))
+    )
+
+
+cdef bint is_near_miss(const State* state) noexcept nogil:
+    return (state.agreement.episodes and is_within(state, state.local.row, 0.02)
+            and not matches_record(state, state.local.row, state.local.score))
 
 
 cdef bint note_episode(State* state, bint independent, bint searched_widely) noexcept nogil:
     cdef Agreement* record = &state.agreement
-    cdef bint matches = record.episodes and matches_record(state, state.local.row,
-                                                           state.local.score)
+    cdef bint matches = matches_record(state, state.local.row, state.local.score)
     cdef bint better = record.episodes == 0 or beats(state.local.score, record.score)
     if better:
         memcpy(record.row, state.local.row, state.stride * sizeof(double))
@@ -55,9 +65,9 @@ cdef bint note_episode(State* state, bint independent, bint searched_widely) noe
     return better and not matches
 
 
-cdef bint is_settled(const State* state) noexcept nogil:
-    return (
-        state.agreement.widely_agreeing >= WIDE_EPISODES_NEEDED
-        and not (state.settings.ftol == 0 and state.settings.xtol == 0)
-        and matches_record(state, state.best_row, state.best)
-    )
+cdef bint is_settled(State* state) noexcept nogil:
+    cdef Agreement* record = &state.agreement
+    record.agreeing_on_best = record.agreeing * matches_record(state, state.best_row, state.best)
+    if state.settings.ftol == 0 and state.settings.xtol == 0:
+        return False
+    return record.agreeing_on_best and record.widely_agreeing >= WIDE_EPISODES_NEEDED

@@ -90,7 +90,7 @@ cdef Verdict judge_population(State* state) noexcept nogil:
     cdef double ftol = state.settings.ftol, xtol = state.settings.xtol
     if state.variant.restarts:
         # A budget that the caller gave is there to be used.
-        return SATISFIED if isnan(state.settings.max_evals) and is_settled(state) else SEARCHING
+        return SATISFIED if is_settled(state) and isnan(state.settings.max_evals) else SEARCHING
     if ftol == 0 and xtol == 0 and test.first_span > 0:
         return SEARCHING
     cdef Spread spread = spread_of_values(state)
@@ -99,16 +99,16 @@ cdef Verdict judge_population(State* state) noexcept nogil:
         test.first_span = spread.span
     test.level_generations = test.level_generations + 1 if level else 0
 
+    if state.best.violation > 0 or state.relaxation.slack > 0:
+        return SEARCHING
     if not spread.all_finite or state.generations <= test.resume_at:
         return SEARCHING
     # Level values say nothing about where a minimum is, if they always were or if the members are
     # still far apart.
-    cdef bint informative = test.first_span > 0 and state.best.violation == 0
-    if ftol > 0 and spread.span <= ftol and informative and (not level or narrow_somewhere(state)):
+    if spread.span <= ftol > 0 and (not level or (test.first_span > 0 and narrow_somewhere(state))):
         return SATISFIED
     if xtol > 0 and (level or spread.span <= xtol * test.first_span) and within_xtol(state):
         return COLLAPSED
-    if (isnan(ftol) and test.level_generations >= LEVEL_GENERATIONS and informative
-            and narrow_somewhere(state)):
+    if isnan(ftol) and test.level_generations >= LEVEL_GENERATIONS and narrow_somewhere(state):
         return COLLAPSED
     return SEARCHING

@@ -15,6 +15,7 @@ from .local.polish cimport (
 )
 from .local.probe cimport accept_probe, begin_probe, propose_probe
 from .problem cimport Problem
+from .relaxation cimport RELAXED_SHARE, begin_relaxation, forgive, tighten
 from .rng cimport seed_rng
 from .sampling cimport fill_population
 from .selection cimport beats, counted_violation, find_better, score_of, update_leader
@@ -25,6 +26,7 @@ from .state cimport (
     AWAITING_POLISH, POLISHING, PROBING, RUNNING, STALLED, STARTING, TARGET, Convergence, Points,
     State, Status, offer, points_from, set_all,
 )
+from .variants.sweep cimport share_spent
 
 
 cdef inline size_t first_population_size(const State* state) noexcept nogil:
@@ -71,7 +73,9 @@ cdef void adopt_best(State* state) noexcept nogil:
 
 cdef void finish(State* state, Status reason) noexcept nogil:
     state.batch_size = state.told = 0
+    tighten(state, 1)
     adopt_best(state)
+    is_settled(state)  # brings the count of agreeing episodes up to date
     if reason == INTERRUPTED:
         state.status = INTERRUPTED
     elif state.evals_to_target >= 0:
@@ -134,6 +138,10 @@ cdef Status limit_reached(const State* state) noexcept nogil:
 
 cdef Status after_generation(State* state) noexcept nogil:
     note_generation(state)
+    if state.dim and not state.variant.restarts:  # which relaxes each episode itself
+        if state.phase == STARTING:
+            begin_relaxation(state)
+        tighten(state, share_spent(state) / RELAXED_SHARE)
     cdef Verdict verdict = judge_population(state)
     state.phase = EVOLVING
     if verdict == SATISFIED or state.dim == 0:
@@ -247,6 +255,8 @@ cdef void tell(
     cdef Py_ssize_t on_target = note_scores(state, &answered, count)
     if on_target >= 0:
         state.evals_to_target = state.evaluations + on_target + 1
+    if state.relaxation.slack > 0:
+        forgive(answered.violations, count, state.relaxation.slack)
     state.nan_count += nan_count
     state.evaluations += count
     state.told += count

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, isnan
 
-from .lanes cimport at_most, equal, is_nan, lane_bits, less, mask, splat, vec
+from .lanes cimport at_most, equal, greater, is_nan, lane_bits, less, mask, splat, vec
 from .state cimport Points, Score, State
 
 
@@ -26,6 +26,8 @@ cdef extern void update_leader(State* state, size_t first, size_t count) noexcep
 cdef inline mask no_worse(
     vec value, vec violation, vec rival_value, vec rival_violation
 ) noexcept nogil:
+    violation = greater(violation, splat(0.0))
+    rival_violation = greater(rival_violation, splat(0.0))
     return less(violation, rival_violation) | (
         equal(violation, rival_violation) & (at_most(value, rival_value) | is_nan(rival_value))
     )

@@ -42,7 +42,7 @@ cdef enum Phase:
 cdef struct Points:
     double** rows
     double* values  # always minimised: negated when the caller maximises
-    double* violations
+    double* violations  # negative where the relaxation forgives them
 
 
 cdef struct Score:
@@ -130,6 +130,7 @@ cdef struct Local:
     Score score
     int64_t stop_at  # a count of evaluations
     bint done
+    bint descending
     double resolution  # what the last descent's value changes by in a negligible step
     double* spread
     size_t max_offspring
@@ -143,6 +144,12 @@ cdef struct Polish:
     Status ending  # why the search stopped; RUNNING if it is to go on afterwards
 
 
+cdef struct Relaxation:
+    double slack
+    double first_slack
+    double first_extent
+
+
 cdef struct Agreement:
     double* row  # the record: the best result of an episode
     Score score
@@ -150,6 +157,7 @@ cdef struct Agreement:
     double first_value  # the best of the first population
     int64_t episodes
     int64_t agreeing  # with the record
+    int64_t agreeing_on_best  # the same, or 0 while the run holds a clearly better point
     int64_t widely_agreeing  # of those, the ones that searched the whole box
 
 
@@ -205,6 +213,7 @@ cdef struct State:
     Local local
     Polish polish
     Agreement agreement
+    Relaxation relaxation
 
 
 cdef inline void* take(Layout* layout, size_t count, size_t item_bytes) noexcept nogil:

@@ -108,7 +108,8 @@ cdef bint begin_descent(State* state) noexcept nogil:
     begin_iteration(state, d)
     for j in range(state.dim):
         state.local.done &= d.near[j] == 0
-    return not state.local.done
+    state.local.descending = not state.local.done
+    return state.local.descending
 
 
 cdef inline size_t differences_due(const State* state, const Descent* d) noexcept nogil:
@@ -303,6 +304,7 @@ cdef void end_iteration(State* state, Descent* d) noexcept nogil:
         nudge = 1e-9 * scale_at(state, state.local.row, j)
         state.local.resolution += fabs(d.curvature[j]) * nudge * nudge
     state.local.done = d.stalls == MAX_STALLS or state.evaluations >= state.local.stop_at
+    state.local.descending = not state.local.done
     begin_iteration(state, d)
 
 

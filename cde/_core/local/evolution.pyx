@@ -230,6 +230,8 @@ cdef bint has_stopped(State* state, Evolution* e) noexcept nogil:
     if beats(median, e.best_median):
         e.best_median, e.improved_at = median, e.generation
     best.value += 16 * DBL_EPSILON * fabs(best.value)
+    if state.variant.restarts and state.settings.ftol > 0:
+        best.value += state.settings.ftol
     e.level_generations = 0 if beats(best, worst) else e.level_generations + 1
     for j in range(state.dim):
         if state.local.spread[j] > 0:

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, NAN, isfinite
 from libc.stdint cimport INT64_MAX, int64_t
 
+from ..relaxation cimport tighten
 from ..selection cimport beats
 from ..settings cimport BUILT_IN_POLISH, CALLERS_POLISH, NO_POLISH
 from ..space cimport encode_point
@@ -31,6 +32,7 @@ cdef bint begin_polish(State* state, Status ending) noexcept nogil:
         return False
     if ending == RUNNING and state.evaluations + <int64_t>state.size <= state.polish.due_at:
         return False
+    tighten(state, 1)
     if not (isfinite(state.best.value) and beats(state.best, state.polish.polished)):
         return False
     state.polish.due_at, state.polish.ending = INT64_MAX, ending

@@ -12,7 +12,7 @@ from .search cimport is_integer, keep_if_better, scale_at, start_from, width_of
 
 
 cdef enum:
-    EVALUATIONS_PER_VARIABLE = 500
+    EVALUATIONS_PER_VARIABLE = 1000
     FAR_STEPS = 100  # the strategy may refine the point, but not travel this far
 
 
@@ -51,11 +51,11 @@ cdef void propose_probe(State* state, size_t room) noexcept nogil:
     offer(state, state.trials, count)
 
 
-cdef bint has_travelled(const State* state) noexcept nogil:
+cdef bint has_travelled(const State* state, double steps) noexcept nogil:
     cdef size_t j
     for j in range(state.dim):
         if (fabs(state.local.row[j] - state.convergence.centre[j])
-                > min(FAR_STEPS * state.local.spread[j], 0.2 * width_of(state, j))):
+                > min(steps * state.local.spread[j], 0.2 * width_of(state, j))):
             return True
     return False
 
@@ -66,7 +66,10 @@ cdef bint accept_probe(State* state, size_t count) noexcept nogil:
     cdef size_t k
     if test.evolving:
         complete = accept_evolution(state, count)
-        test.refuted = beats(state.local.score, test.to_beat) and has_travelled(state)
+        # A strategy that is still at work when its allowance ends is crawling along a ridge.
+        test.refuted = beats(state.local.score, test.to_beat) and has_travelled(
+            state, 1 if state.evaluations >= state.local.stop_at else FAR_STEPS
+        )
         return test.refuted or (complete and state.local.done)
 
     keep_if_better(state, count)
@@ -77,5 +80,5 @@ cdef bint accept_probe(State* state, size_t count) noexcept nogil:
         return test.refuted
     test.evolving = state.local.evolution != NULL and state.dim > 1
     if test.evolving:
-        begin_evolution(state, usual_offspring(state.dim), 1e-3)
+        begin_evolution(state, usual_offspring(state.dim), 1e-6)
     return not test.evolving

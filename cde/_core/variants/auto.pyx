@@ -3,12 +3,13 @@
 from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan
 from libc.stdint cimport int64_t
 
-from ..agreement cimport note_episode
+from ..agreement cimport is_near_miss, note_episode
 from ..convergence cimport Spread, extent_of, spread_of_values
 from ..local.descent cimport accept_descent, begin_descent, propose_descent
 from ..local.evolution cimport accept_evolution, begin_evolution, propose_evolution, usual_offspring
 from ..local.search cimport is_integer, keep_if_better, scale_at, start_from, width_of
 from ..mathx cimport scalar_power, scalar_root
+from ..relaxation cimport RELAXED_SHARE, begin_relaxation, tighten
 from ..rng cimport uniform
 from ..sampling cimport sample_magnitudes, sample_uniformly
 from ..selection cimport beats, score_of, update_leader
@@ -26,6 +27,7 @@ cdef enum:
     SHORTEST_BREEDING = 700
     HEAD_START = 100  # of the cheaper kinds over the first population episode
     SHORTEST_DESCENT = 200
+    LONGEST_REFINING = 500
     USUAL_BUDGET = 10_000
 
 
@@ -57,6 +59,7 @@ cdef struct Schedule:
     size_t size  # of its sample
     bint independent  # of the earlier ones
     bint saw_slope
+    bint refined
     Score best  # while breeding
     int64_t improved_at
 
@@ -65,6 +68,11 @@ cdef inline Score no_score() noexcept nogil:
     cdef Score score
     score.value, score.violation = NAN, INFINITY
     return score
+
+
+cdef inline double precision_of(const State* state) noexcept nogil:
+    # An episode must end somewhere, even when the run's own test is off.
+    return state.settings.xtol if state.settings.xtol > 0 else 1e-10
 
 
 cdef int64_t evaluations_planned(const State* state) noexcept nogil:
@@ -110,7 +118,8 @@ cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
         state.local.spread[j] = 0.2 * width if s.independent else narrowing * min(
             max(fabs(state.best_row[j]), 1e-3 * width), 0.1 * width
         )
-    begin_evolution(state, min(<size_t>offspring, state.local.max_offspring), 1e-11)
+    begin_evolution(state, min(<size_t>offspring, state.local.max_offspring),
+                    0.1 * precision_of(state))
 
 
 cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
@@ -118,6 +127,8 @@ cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
     # much.
     cdef double[KINDS] shares = [0.15, 1.0, 0.5]
     shares[s.record_holder] *= 3
+    if state.relaxation.first_slack > 0:  # only populations follow a thin constraint well
+        shares[<int>POPULATION] *= 3
     cdef double scouts = s.spent[<int>SCOUT] / shares[<int>SCOUT]
     cdef double strategies = s.spent[<int>STRATEGY] / shares[<int>STRATEGY]
     cdef double populations = (
@@ -132,7 +143,7 @@ cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
 
 cdef void begin_episode(State* state, Schedule* s, int kind) noexcept nogil:
     s.kind, s.stage, s.began_at = kind, SAMPLING, state.evaluations
-    s.independent, s.saw_slope = True, False
+    s.independent, s.saw_slope, s.refined = True, False, False
     if kind == SCOUT:
         s.size = min(2 * state.dim + 10, state.trial_capacity)
     elif kind == POPULATION:
@@ -142,7 +153,26 @@ cdef void begin_episode(State* state, Schedule* s, int kind) noexcept nogil:
     s.started[kind] += 1
 
 
+cdef void refine(State* state, Schedule* s) noexcept nogil:
+    # A descent stops short at an edge or a constraint, which would hide that two episodes agree.
+    cdef const double* row = state.local.row
+    cdef double gap = 0
+    cdef size_t j
+    for j in range(state.dim):
+        if not is_integer(state, j):
+            gap = max(gap, fabs(row[j] - state.agreement.row[j]) / scale_at(state, row, j))
+    for j in range(state.dim):
+        state.local.spread[j] = 0.0 if is_integer(state, j) else gap * scale_at(state, row, j)
+    s.stage, s.refined = ADAPTING, True
+    start_from(state, row, state.local.score, LONGEST_REFINING * state.dim)
+    begin_evolution(state, usual_offspring(state.dim), 1e-8)
+
+
 cdef void end_episode(State* state, Schedule* s) noexcept nogil:
+    if (s.kind != SCOUT and s.independent and not s.refined and state.settings.polish
+            and state.local.evolution and is_near_miss(state)):
+        refine(state, s)
+        return
     s.spent[s.kind] += state.evaluations - s.began_at + 1
     if note_episode(state, s.independent, s.kind != SCOUT and s.saw_slope):
         s.record_holder = s.kind
@@ -163,6 +193,7 @@ cdef void begin_breeding(State* state, Schedule* s) noexcept nogil:
     cdef Recipe recipe = recipe_of(LSHADE)
     recipe.archive_ratio, recipe.greedy_share, recipe.first_CR = 1.0, 0.15, 0.8
     reset_memory(state, recipe)
+    begin_relaxation(state)
     s.stage, s.best, s.improved_at = BREEDING, no_score(), state.generations
 
 
@@ -241,6 +272,9 @@ cdef bint has_gathered(const State* state, double share, const double* place) no
 
 
 cdef bint breeding_is_over(State* state, Schedule* s) noexcept nogil:
+    tighten(state, progress_of(state, s) / RELAXED_SHARE)
+    if state.relaxation.slack > 0:
+        return False
     cdef Spread spread = spread_of_values(state)
     state.leader = 0
     update_leader(state, 0, state.size)
@@ -250,8 +284,9 @@ cdef bint breeding_is_over(State* state, Schedule* s) noexcept nogil:
     return (
         progress_of(state, s) == 1
         or state.generations - s.improved_at > <int64_t>(50 + 10 * state.dim)
-        or (s.saw_slope and spread.all_finite and spread.span <= spread.rounding)
-        or has_gathered(state, 1e-9, state.members.rows[state.leader])
+        or (s.saw_slope and spread.all_finite
+            and (spread.span <= spread.rounding or spread.span <= state.settings.ftol))
+        or has_gathered(state, 10 * precision_of(state), state.members.rows[state.leader])
         # The record needs no second refining.
         or (state.settings.polish and state.agreement.resolution > 0
             and has_gathered(state, 1e-3, state.agreement.row))

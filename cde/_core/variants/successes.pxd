@@ -8,7 +8,8 @@ from ..state cimport Score
 cdef inline double improvement(Score loser, Score winner) noexcept nogil:
     # Infinite where it cannot be measured in the objective's units.
     cdef double gain = loser.value - winner.value
-    return gain if loser.violation == winner.violation and gain < INFINITY else INFINITY
+    cdef bint comparable = max(loser.violation, 0.0) == max(winner.violation, 0.0)
+    return gain if comparable and gain < INFINITY else INFINITY
 
 
 cdef inline void normalise_weights(double* gains, size_t count) noexcept nogil:
