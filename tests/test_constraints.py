@@ -51,8 +51,7 @@ def test_a_curved_equality_is_solved_with_success(seed):
     result = cde.minimize(total, BOX, constraints=circle, seed=seed, vectorized=True)
     assert_allclose(result.x, -math.sqrt(0.5), atol=1e-3)
     assert result.constraint_violation == 0
-    if not result.success:
-        pytest.xfail("Auto's restarts do not agree closely enough on a constraint")
+    assert result.success
 
 
 @every_method

@@ -40,12 +40,12 @@ cdef bint matches_record(const State* state, double* row, Score score) noexcept 
         tolerance = state.settings.ftol
     return isfinite(score.value) and (
         fabs(score.value - record.score.value) <= tolerance
-        or is_within(state, row, max(1e-5, 10 * state.settings.xtol))
+        or is_within(state, row, max(1e-4, 10 * state.settings.xtol))
     )
 
 
 cdef bint is_near_miss(const State* state) noexcept nogil:
-    return (state.agreement.episodes and is_within(state, state.local.row, 0.02)
+    return (state.agreement.episodes and is_within(state, state.local.row, 0.05)
             and not matches_record(state, state.local.row, state.local.score))
 
 

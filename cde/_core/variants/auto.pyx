@@ -27,7 +27,7 @@ cdef enum:
     SHORTEST_BREEDING = 700
     HEAD_START = 100  # of the cheaper kinds over the first population episode
     SHORTEST_DESCENT = 200
-    LONGEST_REFINING = 500
+    SHORTEST_STRATEGY = 1000
     USUAL_BUDGET = 10_000
 
 
@@ -50,6 +50,7 @@ cdef struct Schedule:
     int64_t[KINDS] spent
     int64_t[KINDS] started
     int record_holder
+    bint constrained  # as far as the first population shows
 
     # The present episode.
     int kind
@@ -88,6 +89,8 @@ cdef size_t population_for(size_t dim, double evaluations) noexcept nogil:
 
 cdef void plan_population(State* state, Schedule* s) noexcept nogil:
     cdef int64_t left = evaluations_planned(state), shortest = SHORTEST_BREEDING * state.dim
+    if s.constrained:
+        shortest *= 2
     s.length = max(left // 2, shortest)
     if left - s.length < shortest // 2:
         s.length = left
@@ -105,14 +108,17 @@ cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
     cdef double offspring = usual_offspring(state.dim)
     cdef double affordable = max(left / (100 + 5.0 * state.dim), offspring)
     cdef double narrowing = scalar_power(0.01, uniform(&state.rng)), width
+    # On a curved ridge or constraint it would crawl through the whole budget.
+    cdef int64_t allowance = max(left // (10 if s.constrained else 3),
+                                 <int64_t>(SHORTEST_STRATEGY * state.dim))
     cdef size_t j
     s.stage, s.independent = ADAPTING, turn % 2 == 0
     if s.independent:
         sample_uniformly(state, &state.local.row, 1)
-        start_from(state, state.local.row, no_score(), left)
+        start_from(state, state.local.row, no_score(), allowance)
         offspring = min(offspring * scalar_power(3, turn // 2), affordable)
     else:
-        start_from(state, state.best_row, state.best, left)
+        start_from(state, state.best_row, state.best, allowance)
     for j in range(state.dim):
         width = width_of(state, j)
         state.local.spread[j] = 0.2 * width if s.independent else narrowing * min(
@@ -127,7 +133,7 @@ cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
     # much.
     cdef double[KINDS] shares = [0.15, 1.0, 0.5]
     shares[s.record_holder] *= 3
-    if state.relaxation.first_slack > 0:  # only populations follow a thin constraint well
+    if s.constrained:  # populations follow a thin constraint best
         shares[<int>POPULATION] *= 3
     cdef double scouts = s.spent[<int>SCOUT] / shares[<int>SCOUT]
     cdef double strategies = s.spent[<int>STRATEGY] / shares[<int>STRATEGY]
@@ -164,7 +170,7 @@ cdef void refine(State* state, Schedule* s) noexcept nogil:
     for j in range(state.dim):
         state.local.spread[j] = 0.0 if is_integer(state, j) else gap * scale_at(state, row, j)
     s.stage, s.refined = ADAPTING, True
-    start_from(state, row, state.local.score, LONGEST_REFINING * state.dim)
+    start_from(state, row, state.local.score, SHORTEST_STRATEGY * state.dim)
     begin_evolution(state, usual_offspring(state.dim), 1e-8)
 
 
@@ -204,6 +210,9 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
 cdef void start(State* state) noexcept nogil:
     # The first population is the first episode's sample.
     cdef Schedule* s = <Schedule*>state.own
+    cdef size_t i
+    for i in range(state.size):
+        s.constrained |= state.members.violations[i] > 0
     state.agreement.first_value = state.best.value if isfinite(state.best.value) else 0.0
     state.convergence.first_span = max(spread_of_values(state).span, 0.0)
     begin_episode(state, s, SCOUT if state.settings.polish else POPULATION)
