@@ -61,8 +61,8 @@ def _agreement_so_far(agreeing: int, episodes: int) -> str:
     if agreeing < 2:
         return f"Of {episodes} independent restarts, no two ended at the best value."
     return (
-        f"{agreeing} of {episodes} independent restarts agreed on their best value, but success "
-        "takes three that searched the whole box."
+        f"{agreeing} of {episodes} independent restarts ended at the best value, but success "
+        "takes three to five that searched the whole box."
     )
 
 

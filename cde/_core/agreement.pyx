@@ -12,6 +12,7 @@ from .state cimport Agreement, Score, State
 
 cdef enum:
     WIDE_EPISODES_NEEDED = 3
+    MOST_EXTRA_EPISODES = 2  # dissent shows a landscape on which agreeing by chance is likelier
 
 
 cdef bint is_within(const State* state, double* row, double share) noexcept nogil:
@@ -49,7 +50,9 @@ cdef bint is_near_miss(const State* state) noexcept nogil:
             and not matches_record(state, state.local.row, state.local.score))
 
 
-cdef bint note_episode(State* state, bint independent, bint searched_widely) noexcept nogil:
+cdef bint note_episode(
+    State* state, bint independent, bint searched_widely, bint cut_short
+) noexcept nogil:
     cdef Agreement* record = &state.agreement
     cdef bint matches = matches_record(state, state.local.row, state.local.score)
     cdef bint better = record.episodes == 0 or beats(state.local.score, record.score)
@@ -57,11 +60,13 @@ cdef bint note_episode(State* state, bint independent, bint searched_widely) noe
         memcpy(record.row, state.local.row, state.stride * sizeof(double))
         record.score, record.resolution = state.local.score, state.local.resolution
     if better and not matches:
+        record.dissenting += record.widely_agreeing
         record.agreeing = record.widely_agreeing = 0
     if independent:
         record.episodes += 1
         record.agreeing += better or matches
         record.widely_agreeing += searched_widely and (better or matches)
+        record.dissenting += searched_widely and not (better or matches or cut_short)
     return better and not matches
 
 
@@ -70,4 +75,6 @@ cdef bint is_settled(State* state) noexcept nogil:
     record.agreeing_on_best = record.agreeing * matches_record(state, state.best_row, state.best)
     if state.settings.ftol == 0 and state.settings.xtol == 0:
         return False
-    return record.agreeing_on_best and record.widely_agreeing >= WIDE_EPISODES_NEEDED
+    return record.agreeing_on_best and (
+        record.widely_agreeing >= WIDE_EPISODES_NEEDED + min(record.dissenting, MOST_EXTRA_EPISODES)
+    )

@@ -159,6 +159,7 @@ cdef struct Agreement:
     int64_t agreeing  # with the record
     int64_t agreeing_on_best  # the same, or 0 while the run holds a clearly better point
     int64_t widely_agreeing  # of those, the ones that searched the whole box
+    int64_t dissenting  # searched the whole box to their end, and ended elsewhere
 
 
 cdef struct State:

@@ -61,6 +61,7 @@ cdef struct Schedule:
     bint independent  # of the earlier ones
     bint saw_slope
     bint refined
+    bint cut_short
     Score best  # while breeding
     int64_t improved_at
 
@@ -149,7 +150,7 @@ cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
 
 cdef void begin_episode(State* state, Schedule* s, int kind) noexcept nogil:
     s.kind, s.stage, s.began_at = kind, SAMPLING, state.evaluations
-    s.independent, s.saw_slope, s.refined = True, False, False
+    s.independent, s.saw_slope, s.refined, s.cut_short = True, False, False, False
     if kind == SCOUT:
         s.size = min(2 * state.dim + 10, state.trial_capacity)
     elif kind == POPULATION:
@@ -180,7 +181,9 @@ cdef void end_episode(State* state, Schedule* s) noexcept nogil:
         refine(state, s)
         return
     s.spent[s.kind] += state.evaluations - s.began_at + 1
-    if note_episode(state, s.independent, s.kind != SCOUT and s.saw_slope):
+    # Stopping short of the record is not the same as finding another optimum.
+    cdef bint unfinished = s.cut_short or s.refined or (s.constrained and s.kind == STRATEGY)
+    if note_episode(state, s.independent, s.kind != SCOUT and s.saw_slope, unfinished):
         s.record_holder = s.kind
     begin_episode(state, s, next_kind(state, s))
 
@@ -321,6 +324,7 @@ cdef bint accept(State* state, size_t count) noexcept nogil:
         if not accept_evolution(state, count):
             return False
         if state.local.done:
+            s.cut_short = state.evaluations >= state.local.stop_at
             descend(state, s)
     else:
         if not accept_descent(state, count):
