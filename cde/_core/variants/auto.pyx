@@ -185,6 +185,8 @@ cdef void end_episode(State* state, Schedule* s) noexcept nogil:
     cdef bint unfinished = s.cut_short or s.refined or (s.constrained and s.kind == STRATEGY)
     if note_episode(state, s.independent, s.kind != SCOUT and s.saw_slope, unfinished):
         s.record_holder = s.kind
+        if s.constrained:  # where that is how most earlier records ended
+            state.agreement.dissenting = 0
     begin_episode(state, s, next_kind(state, s))
 
 
