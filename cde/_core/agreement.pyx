@@ -12,7 +12,7 @@ from .state cimport Agreement, Score, State
 
 cdef enum:
     WIDE_EPISODES_NEEDED = 3
-    MOST_EXTRA_EPISODES = 2  # dissent shows a landscape on which agreeing by chance is likelier
+    MOST_EXTRA_EPISODES = 2  # with dissent or integers, agreeing on a local optimum is likelier
 
 
 cdef bint is_within(const State* state, double* row, double share) noexcept nogil:
@@ -75,6 +75,7 @@ cdef bint is_settled(State* state) noexcept nogil:
     record.agreeing_on_best = record.agreeing * matches_record(state, state.best_row, state.best)
     if state.settings.ftol == 0 and state.settings.xtol == 0:
         return False
-    return record.agreeing_on_best and (
-        record.widely_agreeing >= WIDE_EPISODES_NEEDED + min(record.dissenting, MOST_EXTRA_EPISODES)
-    )
+    cdef int extra = min(record.dissenting, MOST_EXTRA_EPISODES)
+    if state.space.has_integers:
+        extra = MOST_EXTRA_EPISODES
+    return record.agreeing_on_best and record.widely_agreeing >= WIDE_EPISODES_NEEDED + extra

@@ -9,7 +9,7 @@ from .errors cimport BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, Numeral, fail, 
 from .lanes cimport WIDTH, vectors_for
 from .local.descent cimport lay_out_descent
 from .local.evolution cimport MAX_EVOLUTION_DIM, lay_out_evolution, usual_offspring
-from .problem cimport LOGARITHMIC, REAL, Problem, check_problem
+from .problem cimport INTEGER, LOGARITHMIC, REAL, Problem, check_problem
 from .settings cimport BUILT_IN_POLISH, MAX_COORDINATES, MAX_POPULATION, Settings
 from .space cimport map_box
 from .state cimport (
@@ -151,6 +151,7 @@ cdef ErrorCode size_run(
         if problem.kinds and problem.kinds[j] != REAL:
             plain = False
             state.space.has_logarithms |= problem.kinds[j] == LOGARITHMIC
+            state.space.has_integers |= problem.kinds[j] == INTEGER
     if not plain or state.dim < problem.dim:
         state.space.offset = max(vectors_for(state.dim), 1) * WIDTH
     state.stride = state.space.offset + vectors_for(problem.dim) * WIDTH

@@ -100,6 +100,7 @@ cdef struct Space:
     uint32_t* free  # the caller's index of each free variable
     uint32_t* kinds  # of each free variable
     bint has_logarithms
+    bint has_integers
     size_t offset  # of the caller's point in a row; 0 if the coordinates are that point
     double** points  # of the batch, unless the offset is 0
 

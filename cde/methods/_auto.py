@@ -9,7 +9,7 @@ class Auto(Method):
 
     The three kinds of episode share the budget, and the kind that holds the best value gets more.
     Given `max_evals`, it uses all of it. Otherwise it stops once three searches of the whole box
-    agree on the best value, or up to five if others ended elsewhere. Either way, `success` means
+    agree on the best value, or up to five on a rugged landscape. Either way, `success` means
     that they agreed.
 
     With ``polish=False`` it runs only L-SHADE episodes. Above 100 variables it leaves out CMA-ES.
