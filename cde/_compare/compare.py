@@ -54,7 +54,7 @@ def compare(
     alpha : float, default 0.05
         The level of the tests.
     workers : int, optional
-        By default, or with -1, one for each core. Built-in functions run on threads. Python
+        By default, or with -1, one for each core. Compiled objectives run on threads. Python
         objectives run in other processes, which needs loky; ``workers=1`` keeps them in this one.
     progress : bool, optional
         Show a progress bar. By default, on a terminal or in a notebook.
