@@ -35,7 +35,10 @@ cdef enum Kind:
     SCOUT  # the best of a few random points
     POPULATION  # L-SHADE
     STRATEGY  # CMA-ES
-    KINDS
+
+
+cdef enum:
+    KINDS = 3  # Cython 3.1 sizes an array only by an unnamed enum
 
 
 cdef enum Stage:
