@@ -24,8 +24,9 @@ PRIMITIVE vec lane_numbers(void) {
     return load(numbers);
 }
 
-PRIMITIVE words load_words(const void *p) { return *(const words *)p; }
-PRIMITIVE void store_words(void *p, words w) { *(words *)p = w; }
+/* At any address: a member's 16-bit draws and flags start wherever the last one's end. */
+PRIMITIVE words load_words(const void *p) { words w; memcpy(&w, p, sizeof w); return w; }
+PRIMITIVE void store_words(void *p, words w) { memcpy(p, &w, sizeof w); }
 PRIMITIVE words as_words(vec v) { return (words)v; }
 PRIMITIVE vec as_vec(words w) { return (vec)w; }
 PRIMITIVE vec magnitude(vec v) { return as_vec(as_words(v) & (UINT64_MAX >> 1)); }
