@@ -90,6 +90,10 @@ cdef class CompiledObjective:
     def dim(self):
         return self.objective.dim
 
+    @property
+    def takes_batches(self):
+        return self.objective.of_batch != NULL
+
     def evaluate(self, const double[:, ::1] points not None):
         return evaluate_points(self.objective, points)
 

@@ -40,7 +40,7 @@ def choose_driver(run: Run, evaluator: Evaluator) -> Driver:
         )
     if not evaluator.takes_rows:
         return lambda pause_after, _stepwise: _drive_points(run, evaluator, pause_after)
-    if call.vectorized or is_plain:
+    if call.vectorized or (call.compiled is not None and call.compiled.takes_batches):
         return lambda _pause_after, _stepwise: _drive_rows(run, evaluator, sys.maxsize)
     return _paced(run, evaluator)
 

@@ -24,6 +24,7 @@ def minimize(
     fun : callable
         ``fun(x, *args)`` takes a float64 array of shape (D,) and returns a number. NaN counts as
         worse than any number. `fun` may keep or overwrite `x`, which is always inside the bounds.
+        A numba function or a C function pointer runs without the GIL: see docs/embedding.md.
     bounds : iterable or dict of rows, or an object with ``lb`` and ``ub``
         For each variable a finite ``(low, high)``, a `Real`, an `Integer` or a `Choice`. Equal ends
         fix it. With a dict, `fun` gets keyword arguments, and a row may be a constant.

@@ -1,15 +1,12 @@
 """The C API gives Python's bits, and an error code for every mistake."""
 
 import os
-import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import cde
-from cde._binding import Engine
 from cde.methods._registry import METHODS
 
 from .toolchain import build_c, on_linux, run
@@ -48,8 +45,8 @@ def test_c_visits_the_points_that_python_does(trace, name):
         assert_equals_python(trace(name, driver, max_evals=3001), result)
 
 
-def test_no_method_means_auto(trace):
-    result = cde.minimize(valley, BOUNDS, method="auto", seed=SEED, record=True)
+def test_no_method_is_the_default_of_python(trace):
+    result = cde.minimize(valley, BOUNDS, seed=SEED, record=True)
     assert_equals_python(trace("", "point"), result)
 
 
@@ -74,16 +71,14 @@ def test_the_time_limit_holds(trace, driver):
 
 @pytest.mark.parametrize("name", METHODS)
 def test_kinds_starting_points_and_violations_reach_the_engine(trace, name):
-    settings = METHODS[name]()._settings()
-    settings.set_number("max_evals", 2000)
-    x0, init = np.array([0.1, 0.3, 1, 2, -4]), np.array([[1.0, 1, 1, 2, 1], [-2, 50, 4, 2, 0]])
-    kinds = np.array([0, 1, 2, 0, 0], np.intc)
-    engine = Engine(settings, SEED, np.array(BOUNDS).T.copy(), x0, init, None, kinds=kinds)
+    bounds = [BOUNDS[0], cde.Real(*BOUNDS[1], log=True), cde.Integer(*BOUNDS[2]), *BOUNDS[3:]]
+    x0, init = [0.1, 0.3, 1, 2, -4], [[1, 1, 1, 2, 1], [-2, 50, 4, 2, 0]]
+    search = METHODS[name]().start(bounds, seed=SEED, max_evals=2000, x0=x0, init=init)
     expected = []
-    while len(batch := engine.ask(sys.maxsize)):
+    while len(batch := search.ask()):
         expected.extend(batch.tolist())
-        engine.tell(valley(batch.T), batch[:, 0] + batch[:, -1] - 1)
-    assert expected[:3] == [x0.tolist(), *init.tolist()]
+        search.tell(valley(batch.T), batch[:, 0] + batch[:, -1] - 1)
+    assert expected[:3] == [x0, *init]
 
     for driver in DRIVERS:
         _, (fun, violation, x), points = trace(name, driver, "mixed", max_evals=2000)

@@ -191,7 +191,8 @@ def test_a_null_pointer_is_refused():
 
 
 @pytest.mark.parametrize(("members", "dim"), [(700, 2), (30, 5000)])
-def test_a_batch_function_gets_whole_batches(members, dim):
+@pytest.mark.parametrize("extra", [{}, {"constraints": cde.Constraint(jitted_bowl, upper=99)}])
+def test_a_batch_function_gets_whole_batches(members, dim, extra):
     batches = []
 
     @OF_BATCH
@@ -201,7 +202,7 @@ def test_a_batch_function_gets_whole_batches(members, dim):
         return 0
 
     method, options = cde.DE(population_size=members), {"seed": 1, "max_generations": 2}
-    method.minimize(fun, [(-5, 5)] * dim, **options)
+    method.minimize(fun, [(-5, 5)] * dim, **options, **extra)
     expected = method.minimize(bowl, [(-5, 5)] * dim, record=True, **options)
     assert [len(batch) for batch in batches] == [members] * 3
     assert_array_equal(np.concatenate(batches), expected.history.points)
