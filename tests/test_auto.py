@@ -105,7 +105,9 @@ def narrow_valley(x):
 
 
 @pytest.mark.parametrize(
-    "method", [Auto(), cde.WMWCDE(), cde.DE(), cde.DE(strategy="best/1"), cde.DEPC()], ids=["auto", "wmwcde", "de", "best/1", "depc"]
+    "method",
+    [Auto(), cde.WMWCDE(), cde.DE(), cde.DE(strategy="best/1"), cde.DEPC()],
+    ids=["auto", "wmwcde", "de", "best/1", "depc"],
 )
 @pytest.mark.parametrize(
     ("fun", "dim"),

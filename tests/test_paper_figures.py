@@ -63,7 +63,9 @@ WMWC_MEDIANS = (590, 0.30, None, None, None, 1.6, None, None)  # of a separate i
 )
 def test_wmwcde_is_ahead_of_standard_de(problem, generations, F, reference):
     methods = cde.WMWCDE(), cde.DE(F=F, CR=0.5, population_size=100)
-    wavelet, standard = (median_error(m, problem, 101, max_generations=generations) for m in methods)
+    wavelet, standard = (
+        median_error(m, problem, 101, max_generations=generations) for m in methods
+    )
     if wavelet == standard == 0:  # on Easom both end at the minimum, so the first there is ahead
         limits = {"max_generations": generations, "target": problem.f_min + 1e-8}
         wavelet, standard = (
@@ -150,7 +152,9 @@ def test_depc_sends_fewer_mutants_outside_than_derl():
 
 
 def test_mutants_of_a_uniform_population_have_the_density_that_ali_derives():
-    run = cde.DE(F=1, CR=1, repair="clip", population_size=30_000).start([(0, 1)], seed=1, max_generations=1)
+    run = cde.DE(F=1, CR=1, repair="clip", population_size=30_000).start(
+        [(0, 1)], seed=1, max_generations=1
+    )
     x = run.ask()[:, 0]
     run.tell(x)
     base, plus, minus = x[run._engine.draws()["donors"].T]
