@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 
+_FLOAT64 = np.dtype(np.float64)
+
 
 def shown(value: object) -> str:
     """A short, one-line repr for messages."""
@@ -54,17 +56,16 @@ def as_number(name: str, value: object) -> float:
 
 
 def as_count(name: str, value: Any, lowest: int, highest: int | None = None) -> int:
-    span = f"{lowest} or more" if highest is None else f"from {lowest} to {highest:,}"
-    message = f"{name} is {shown(value)}. Pass a whole number, {span}."
     try:
-        count = operator.index(value)
+        count = None if isinstance(value, (bool, np.bool_)) else operator.index(value)
     except TypeError:
         count = None
-    if count is None or isinstance(value, bool | np.bool_):
-        raise TypeError(message)
-    if count < lowest or (highest is not None and count > highest):
-        raise ValueError(message)
-    return count
+    if count is not None and count >= lowest and (highest is None or count <= highest):
+        return count
+    span = f"{lowest} or more" if highest is None else f"from {lowest} to {highest:,}"
+    raise (TypeError if count is None else ValueError)(
+        f"{name} is {shown(value)}. Pass a whole number, {span}."
+    )
 
 
 def as_flag(name: str, value: object, expected: str = "True or False") -> bool:
@@ -75,6 +76,8 @@ def as_flag(name: str, value: object, expected: str = "True or False") -> bool:
 
 def to_array(value: Any) -> Array | None:
     """A C-contiguous float64 array, or None if the value is ragged or holds other things."""
+    if type(value) is np.ndarray and value.dtype is _FLOAT64 and value.flags.carray:
+        return value
     try:
         array = np.asarray(value)
     except (TypeError, ValueError):

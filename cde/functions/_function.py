@@ -41,7 +41,7 @@ class Function:
         points = to_array(x)
         if points is None or points.ndim not in (1, 2):
             raise ValueError(f"x is {shown(x)}. Pass real numbers in shape (D,) or (n, D).")
-        rows = np.atleast_2d(points)
+        rows = points if points.ndim == 2 else points[np.newaxis]
         noise = (run_noise.get() or Noise(read_seed(None))) if self._noisy else None
         values = self._compile(rows.shape[1], noise).evaluate(rows)
         if noise is not None:
