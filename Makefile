@@ -21,6 +21,8 @@ lint: $(VENV)/extra-test $(VENV)/extra-lint
 bench: $(VENV)/extra-bench
 	$(BIN)/python -m bench.speed
 	$(BIN)/python -m bench.scaling
+	$(BIN)/python -m bench.papers
+	$(BIN)/python -m bench.overhead
 	$(BIN)/python -m bench.embedding
 
 check-installs:
