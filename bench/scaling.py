@@ -12,15 +12,15 @@ from .timing import nanoseconds_per_evaluation, print_machine, print_table
 METHODS = {"DE": cde.DE(population_size=MEMBERS), "WMWCDE": cde.WMWCDE(population_size=MEMBERS)}
 DIMS = (10, 30, 100, 300, 1000)
 GENERATIONS = (300, 3000, 30_000, 300_000)
+# Linux only: getrusage's peak would include the parent's.
 _PEAK_MEMORY = """
-import resource, sys, cde
-def peak(generations):
-    bounds = [(-5, 5)] * {dim}
-    method = cde.DE(population_size={members})
-    method.minimize(cde.functions.rastrigin, bounds, max_generations=generations, ftol=0, xtol=0)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print((peak({generations}) - before) * (1 if sys.platform == "darwin" else 1024))
+import cde
+def kilobytes(field):
+    return int(open("/proc/self/status").read().split(field)[1].split()[0])
+before, method = kilobytes("VmRSS:"), cde.DE(population_size={members})
+bounds = [(-5, 5)] * {dim}
+method.minimize(cde.functions.rastrigin, bounds, max_generations={generations}, ftol=0, xtol=0)
+print(1024 * (kilobytes("VmHWM:") - before))
 """
 
 
@@ -45,6 +45,8 @@ def main() -> None:
     print_machine()
     report("ns per evaluation and variable, by D", {dim: (dim, 1000) for dim in DIMS}, True)
     report("ns per evaluation at D = 30, by generations", {g: (30, g) for g in GENERATIONS}, False)
+    if sys.platform != "linux":
+        return
     lengths = (10, 100, 1000)
     memory = [["DE", *(f"{populations_of_memory(length):.2f}" for length in lengths)]]
     title = "Peak memory in populations, result included (1,000 x 1,000), by generations"

@@ -76,10 +76,11 @@ cdef vec schwefel_2_26(const vec* x, size_t dim) noexcept nogil:
 
 cdef vec rastrigin(const vec* x, size_t dim) noexcept nogil:
     # 10 - 10 cos(2 pi x) = 20 sin^2(pi x), which does not cancel near the minimum.
-    cdef vec total = splat(0.0)
+    cdef vec total = splat(0.0), v
     cdef size_t j
     for j in range(dim):
-        total += square(x[j]) + 20.0 * sin_pi_squared(x[j])
+        v = x[j] + 1e-25 - 1e-25  # 0 below 1e-41, or a long run ends among slow subnormal numbers
+        total += square(v) + 20.0 * sin_pi_squared(v)
     return total
 
 
