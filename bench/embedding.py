@@ -1,7 +1,7 @@
 """Times a user's numba objective, beside genoxide and on two threads: python -m bench.embedding"""
 
 import argparse
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
 import numba
@@ -31,9 +31,8 @@ def with_numba(generations: int, seed: int) -> int:
     return METHOD.minimize(rosenbrock, bounds, **options).nfev
 
 
-def on_threads(count: int, generations: int, seed: int) -> int:
-    with ThreadPoolExecutor(count) as pool:
-        return sum(pool.map(with_numba, [generations] * count, [seed] * count))
+def side_by_side(pool: Executor, count: int, generations: int, seed: int) -> int:
+    return sum(pool.map(with_numba, [generations] * count, [seed] * count))
 
 
 def report(title: str, costs: dict[str, float], baseline: str) -> None:
@@ -61,12 +60,16 @@ def main() -> None:
         "cde, built-in": partial(with_cde, METHOD, "rosenbrock", DIM, generations),
         "genoxide": partial(with_peer, "genoxide", "rosenbrock", DIM, generations),
     }
-    threads = {
-        "one thread": partial(on_threads, 1, generations),
-        "two threads": partial(on_threads, 2, generations),
-    }
     report(f"Rosenbrock, D = {DIM}", nanoseconds_per_evaluation(objectives, rounds), "genoxide")
-    report("A run on each thread", nanoseconds_per_evaluation(threads, rounds), "one thread")
+
+    # Processes share nothing, so they show what the machine's two cores can give at this moment.
+    with ProcessPoolExecutor(2) as processes, ThreadPoolExecutor(2) as threads:
+        parallel = {
+            "two processes": partial(side_by_side, processes, 2, 10 * generations),
+            "two threads": partial(side_by_side, threads, 2, 10 * generations),
+            "one thread": partial(side_by_side, threads, 1, 10 * generations),
+        }
+        report("A run on each", nanoseconds_per_evaluation(parallel, rounds), "one thread")
 
 
 if __name__ == "__main__":
