@@ -12,6 +12,8 @@ from .outside import add_folder_argument, load_check
 from .timing import print_machine
 
 OURS = {"cde.Auto": cde.Auto(), "cde.LSHADE": cde.LSHADE(), "cde.JSO": cde.JSO()}
+# minionpy puts a stray coordinate at a random place, and these match that more closely.
+OURS |= {f"cde.{k.__name__}-redraw": k(repair="redraw") for k in (cde.LSHADE, cde.JSO)}
 INSTANCES = range(6, 11)  # Auto was designed on 1 to 5
 
 
@@ -31,14 +33,14 @@ def main() -> None:
     cells = list(product(options.budgets, options.dims))
 
     print_machine()
-    print(f"{'budget x D':14}", *(f"{f'{budget} x {dim}':>11}" for budget, dim in cells))
+    print(f"{'budget x D':18}", *(f"{f'{budget} x {dim}':>11}" for budget, dim in cells))
     for name in options.solvers or solvers:
         try:
             scores = [bbob.score(solvers[name], dim, budget, INSTANCES) for budget, dim in cells]
         except ImportError as error:
-            print(f"{name:14} skipped: {error}")
+            print(f"{name:18} skipped: {error}")
         else:
-            print(f"{name:14}", *(f"{score:11.3f}" for score in scores), flush=True)
+            print(f"{name:18}", *(f"{score:11.3f}" for score in scores), flush=True)
 
 
 if __name__ == "__main__":
