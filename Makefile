@@ -15,7 +15,7 @@ test: $(VENV)/extra-test
 lint: $(VENV)/extra-test $(VENV)/extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $$(find cde tests docs bench -name '*.pyx' -o -name '*.px[di]')
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $$(find cde tests docs bench -name '*.pyx' -o -name '*.px[di]')
 	$(BIN)/mypy
 
 bench: $(VENV)/extra-bench
