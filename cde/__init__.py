@@ -1,5 +1,8 @@
 """Differential evolution with a compiled, vectorised core."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 try:
     from ._binding import simd
 except ModuleNotFoundError as error:
@@ -12,12 +15,7 @@ except ModuleNotFoundError as error:
     ) from None
 
 from . import functions
-from ._compare.compare import compare
-from ._compare.comparison import Comparison
 from ._constraints import Constraint
-from ._fitting.fit import curve_fit
-from ._fitting.result import FitResult, FitWarning
-from ._locations import get_include, get_library_dir
 from ._minimize import minimize
 from ._result import History, Result, Status
 from ._run import Run
@@ -43,6 +41,43 @@ from .methods import (
     Method,
     SaDE,
 )
+
+# Front ends load on first use, which keeps `import cde` short.
+_HOMES = {
+    "Comparison": "_compare.comparison",
+    "FitResult": "_fitting.result",
+    "FitWarning": "_fitting.result",
+    "ManyResult": "_many.result",
+    "compare": "_compare.compare",
+    "curve_fit": "_fitting.fit",
+    "differential_evolution": "_scipy.evolution",
+    "get_include": "_locations",
+    "get_library_dir": "_locations",
+    "minimize_many": "_many.minimize",
+    "scipy_method": "_scipy.method",
+}
+
+if TYPE_CHECKING:
+    from ._compare.compare import compare
+    from ._compare.comparison import Comparison
+    from ._fitting.fit import curve_fit
+    from ._fitting.result import FitResult, FitWarning
+    from ._locations import get_include, get_library_dir
+    from ._many.minimize import minimize_many
+    from ._many.result import ManyResult
+    from ._scipy.evolution import differential_evolution
+    from ._scipy.method import scipy_method
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = found = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        return found
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_HOMES})
+
 
 __version__ = "0.1.0"
 
@@ -70,6 +105,7 @@ __all__ = [
     "FitWarning",
     "History",
     "Integer",
+    "ManyResult",
     "Method",
     "Problem",
     "Real",
@@ -79,9 +115,12 @@ __all__ = [
     "Status",
     "compare",
     "curve_fit",
+    "differential_evolution",
     "functions",
     "get_include",
     "get_library_dir",
     "minimize",
+    "minimize_many",
+    "scipy_method",
     "simd",
 ]
