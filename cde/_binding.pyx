@@ -17,7 +17,7 @@ from ._core.problem cimport Problem
 from ._core.rng cimport RNG_LANES, Rng
 from ._core.selection cimport beats, score_of
 from ._core.space cimport point_of
-from ._core.state cimport MAX_TIME, POLISHING, RUNNING, STARTING, State, Status
+from ._core.state cimport MAX_TIME, POLISHING, RUNNING, STARTING, Space, State, Status
 
 import numpy as np
 
@@ -82,6 +82,13 @@ cdef class Settings:
 
     def leave_polish_to_caller(self):
         self.values.polish = rules.CALLERS_POLISH
+
+    def converge_by_deviation(self, double atol, double rtol):
+        """SciPy's test: std(values) <= atol + rtol * abs(mean(values)). Auto keeps its own."""
+        self.values.deviation_atol, self.values.deviation_rtol = atol, rtol
+
+    def forgive_no_violation(self):
+        self.values.strict = True
 
     def check_method(self):
         cdef Error error
@@ -178,6 +185,18 @@ cdef class Engine:
         path.tell(self.state, &values[0], excess, values.shape[0])
         if seconds() >= self.state.deadline:
             path.stop_run(self.state, MAX_TIME)
+
+    def replace(self, const double[:, ::1] points not None):
+        """Puts the caller's own trials in place of the first unanswered points."""
+        cdef const Space* space = &self.state.space
+        cdef size_t k, j
+        if points.shape[0] > self.pending or <size_t>points.shape[1] != space.dim:
+            raise ValueError(f"Expected up to {self.pending} rows of {space.dim} coordinates.")
+        for k in range(<size_t>points.shape[0]):
+            for j in range(space.dim):
+                if not space.low[j] <= points[k, j] <= space.high[j]:
+                    raise ValueError(f"Coordinate {j} of row {k} is outside the bounds.")
+            path.replace_point(self.state, k, &points[k, 0])
 
     @property
     def polishing(self):

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -42,6 +42,7 @@ class Run:
         *,
         driven: bool = False,  # by minimize, which evaluates the points
         vectorized: bool = False,
+        adjust: Callable[[Settings], None] | None = None,  # for settings that have no name
     ) -> None:
         refuse_unknown(options, RunOptions.__annotations__)
         self._space = space = Space(bounds)
@@ -59,6 +60,8 @@ class Run:
         settings.set_number("stop_at_target", stop_at_target)
         if (polish := options.get("polish")) is not None:
             _set_polish(settings, polish, driven)
+        if adjust is not None:
+            adjust(settings)
 
         x0, init = options.get("x0"), options.get("init")
         start = None if x0 is None else space.read_point("x0", x0)
@@ -77,6 +80,9 @@ class Run:
             raise ValueError(space.with_names(str(error))) from None
         self._limits["max_evals"] = self._engine.max_evals
         self._asked = 0
+        # Values and violations that workers gave before their turn, by the count of evaluations
+        # that precede each.
+        self._ahead: dict[int, tuple[float, float]] = {}
         self._recording: Recording | None = None
 
     @property

@@ -1,7 +1,7 @@
 """The convergence test. docs/usage.md states it for users."""
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, fabs, isnan
+from libc.math cimport INFINITY, fabs, isfinite, isnan
 
 from .agreement cimport is_settled
 from .lanes cimport (
@@ -9,6 +9,7 @@ from .lanes cimport (
     magnitude, mask, splat, store, vec, vectors_for,
 )
 from .local.search cimport is_integer, scale_at, width_of
+from .mathx cimport scalar_root
 from .state cimport Convergence, Points, State
 
 
@@ -85,12 +86,29 @@ cdef bint narrow_somewhere(const State* state) noexcept nogil:
     return False
 
 
+cdef bint deviates_little(const State* state) noexcept nogil:
+    cdef const double* values = state.members.values
+    cdef double mean = 0, squares = 0, worst_violation = 0
+    cdef size_t size = state.size, i
+    for i in range(size):
+        mean += values[i]
+        worst_violation = max(worst_violation, state.members.violations[i])
+    mean /= size
+    for i in range(size):
+        squares += (values[i] - mean) * (values[i] - mean)
+    return worst_violation == 0 and isfinite(squares) and scalar_root(squares / size) <= (
+        state.settings.deviation_atol + state.settings.deviation_rtol * fabs(mean)
+    )
+
+
 cdef Verdict judge_population(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
     cdef double ftol = state.settings.ftol, xtol = state.settings.xtol
     if state.variant.restarts:
         # A budget that the caller gave is there to be used.
         return SATISFIED if is_settled(state) and isnan(state.settings.max_evals) else SEARCHING
+    if not isnan(state.settings.deviation_atol):
+        return SATISFIED if state.generations and deviates_little(state) else SEARCHING
     if ftol == 0 and xtol == 0 and test.first_span > 0:
         return SEARCHING
     cdef Spread spread = spread_of_values(state)

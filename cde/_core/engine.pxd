@@ -18,6 +18,9 @@ cdef extern void tell(
     State* state, const double* values, const double* violations, size_t count
 ) noexcept nogil
 
+# Puts `point`, which must be inside the bounds, in place of the first unanswered one but `skip`.
+cdef extern void replace_point(State* state, size_t skip, const double* point) noexcept nogil
+
 # Ends a run that is still going, keeping what has been told.
 cdef extern void stop_run(State* state, Status reason) noexcept nogil
 

@@ -20,7 +20,7 @@ from .rng cimport seed_rng
 from .sampling cimport fill_population
 from .selection cimport beats, counted_violation, find_better, score_of, update_leader
 from .settings cimport Settings
-from .space cimport decode_rows, point_of
+from .space cimport decode_rows, encode_point, point_of
 from .state cimport (
     CONVERGED, EVOLVING, INFEASIBLE, INTERRUPTED, MAX_EVALS, MAX_GENERATIONS, NO_FINITE_VALUE,
     AWAITING_POLISH, POLISHING, PROBING, RUNNING, STALLED, STARTING, TARGET, Convergence, Points,
@@ -261,6 +261,10 @@ cdef void tell(
     state.evaluations += count
     state.told += count
     advance(state)
+
+
+cdef void replace_point(State* state, size_t skip, const double* point) noexcept nogil:
+    encode_point(state, point, state.batch.rows[state.told + skip])
 
 
 cdef void stop_run(State* state, Status reason) noexcept nogil:

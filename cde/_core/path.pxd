@@ -19,6 +19,7 @@ cdef struct Path:
     ErrorCode (*drive)(
         State*, const Objective*, const Objective*, double, bint, Error*
     ) noexcept nogil
+    void (*replace_point)(State*, size_t, const double*) noexcept nogil
     void (*stop_run)(State*, Status) noexcept nogil
     void (*resume_polish)(State*, const double*) noexcept nogil
     void (*free_state)(State*) noexcept nogil

@@ -4,7 +4,7 @@ from .allocation cimport check_method, free_state
 from .crossover cimport draw_binomial, draw_exponential
 from .draws cimport fill_cauchy, fill_normal
 from .drive cimport drive
-from .engine cimport ask, resume_polish, start_run, stop_run, tell
+from .engine cimport ask, replace_point, resume_polish, start_run, stop_run, tell
 from .functions.builtin cimport evaluate_builtin, find_formula
 from .mutation cimport build_trials, draw_donors
 from .repair cimport repair_trial
@@ -17,6 +17,7 @@ cdef void describe_path(Path* path) noexcept nogil:
     path.ask = ask
     path.tell = tell
     path.drive = drive
+    path.replace_point = replace_point
     path.stop_run = stop_run
     path.resume_polish = resume_polish
     path.free_state = free_state

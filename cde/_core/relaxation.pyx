@@ -29,6 +29,8 @@ cdef void set_slack(State* state, double slack) noexcept nogil:
 
 cdef void begin_relaxation(State* state) noexcept nogil:
     cdef size_t fifth = state.size // 5, infeasible = 0, i
+    if state.settings.strict:
+        return
     for i in range(state.size):
         infeasible += state.members.violations[i] > 0
     if infeasible < state.size - fifth:

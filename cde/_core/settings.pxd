@@ -119,6 +119,11 @@ cdef struct Settings:
     double ftol
     double xtol
 
+    # Not offered by name: only the SciPy front end sets these.
+    double deviation_atol  # when set, the two replace the convergence test with SciPy's
+    double deviation_rtol
+    int strict  # no violation is ever forgiven, as infeasible points have no value
+
 
 cdef extern ErrorCode default_settings(
     Settings* settings, const char* method, Error* error

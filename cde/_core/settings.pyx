@@ -135,7 +135,7 @@ cdef void set_defaults(Settings* s, int m) noexcept nogil:
     # The Python classes state the same defaults; the tests compare them.
     memset(s, 0, sizeof(Settings))
     s.method = m
-    s.population_size = s.F_high = s.wavelet_rate = NAN
+    s.population_size = s.F_high = s.wavelet_rate = s.deviation_atol = NAN
     s.max_evals = s.max_generations = s.max_time = s.target = s.patience = s.ftol = NAN
     s.xtol, s.stop_at_target = 1e-10, True
     s.polish = m == AUTO
