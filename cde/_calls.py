@@ -26,7 +26,8 @@ class Call:
         noise: Noise | None = None,
     ) -> None:
         self.fun, self.space, self.args, self.vectorized = fun, space, args, vectorized
-        self._noise = noise
+        self.noise = noise
+        self.is_noisy = isinstance(fun, Function) and fun._noisy
         self.compiled: CompiledObjective | None
         if isinstance(fun, Function):
             if args:
@@ -45,7 +46,10 @@ class Call:
             self._by_name = _with_args(fun, args, space.names)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Call, (self.fun, self.space, self.args, self.vectorized, self._noise)
+        return Call, (self.fun, self.space, self.args, self.vectorized, self.noise)
+
+    def with_noise(self, noise: Noise) -> "Call":
+        return Call(self.fun, self.space, self.args, self.vectorized, noise)
 
     def at_point(self, point: Array) -> Any:
         if self.compiled is not None:

@@ -38,11 +38,14 @@ def is_objective(fun: object) -> bool:
     return callable(fun) or function_pointer(fun) is not None
 
 
+def has_own_threads(fun: Any) -> bool:
+    """numba's fallback thread pool ends the process if two threads enter it."""
+    return _is_jitted(fun) and bool(fun.targetoptions.get("parallel"))
+
+
 def suits_threads(fun: Any, args: tuple[Any, ...] = (), vectorized: bool = False) -> bool:
     """Whether runs on `fun` release the GIL, and may go on side by side."""
-    if _is_jitted(fun) and fun.targetoptions.get("parallel"):
-        return False  # numba's fallback thread pool ends the process if two threads enter it
-    return _pointer_to(fun, args, vectorized) is not None
+    return not has_own_threads(fun) and _pointer_to(fun, args, vectorized) is not None
 
 
 def compile_objective(

@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from types import FunctionType
 from typing import TypeAlias
 
@@ -14,6 +15,8 @@ from ._calls import Call
 from ._checks import Array
 from ._evaluator import Evaluator, as_value, as_values
 from ._run import Run
+from ._workers.ahead import tell_due
+from ._workers.choice import Workers
 
 # Advances the run. It returns after about the given seconds and, if the flag is set, at the end of
 # each generation; it may return sooner.
@@ -21,6 +24,42 @@ Driver: TypeAlias = Callable[[float, bool], None]
 
 _SIGNAL_INTERVAL = 0.05  # seconds that a compiled run may keep Ctrl-C waiting
 _PACED_SECONDS = 0.002
+
+
+def open_driver(
+    run: Run, evaluator: Evaluator, workers: Workers, began: float
+) -> AbstractContextManager[Driver]:
+    """`max_time` counts from `began`, on the monotonic clock.
+
+    An exception leaves the block with no worker running, and all finished values either told or
+    in ``run._ahead``.
+    """
+    if isinstance(workers, int) and workers == 1:
+        return nullcontext((_catching_up if run._ahead else choose_driver)(run, evaluator))
+    from ._workers.driver import open_parallel_driver
+
+    deadline = began + run._limits.get("max_time", math.inf)
+    return open_parallel_driver(run, evaluator, workers, deadline)
+
+
+def _catching_up(run: Run, evaluator: Evaluator) -> Driver:
+    """For a run that workers left with gaps in its batch: fills those, then goes on as usual."""
+    engine, end = run._engine, max(run._ahead) + 1
+    usual: Driver | None = None
+
+    def drive(pause_after: float, stepwise: bool) -> None:
+        nonlocal usual
+        if engine.evaluations >= end:
+            usual = usual or choose_driver(run, evaluator)
+            return usual(pause_after, stepwise)
+        if engine.evaluations in run._ahead:
+            tell_due(run, engine.ask(engine.pending))
+        else:
+            _drive_rows(run, evaluator, 1)
+        return evaluator.seek(engine.evaluations)
+
+    evaluator.seek(engine.evaluations)
+    return drive
 
 
 def choose_driver(run: Run, evaluator: Evaluator) -> Driver:

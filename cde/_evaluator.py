@@ -5,6 +5,7 @@ import numpy as np
 from ._calls import Call
 from ._checks import Array, shown, to_array, to_float
 from ._constraints import Condition, total_violation, total_violations
+from ._seeds import Noise
 
 
 class Evaluator:
@@ -13,6 +14,24 @@ class Evaluator:
     def __init__(self, objective: Call, conditions: list[Condition]) -> None:
         self.objective, self.conditions = objective, conditions
         self.takes_rows = objective.takes_rows and all(each.takes_rows for each in conditions)
+
+    @property
+    def calls(self) -> list[Call]:
+        """Of the objective, and of the constraints that are functions."""
+        constraints = (condition._g for condition in self.conditions)
+        return [self.objective, *(each for each in constraints if isinstance(each, Call))]
+
+    def with_noise(self, noise: Noise) -> "Evaluator":
+        """One whose noisy built-in objective, if it has one, draws from this place."""
+        if not self.objective.is_noisy:
+            return self
+        return Evaluator(self.objective.with_noise(noise), self.conditions)
+
+    def seek(self, evaluations: int) -> None:
+        """Moves the run's noise past evaluations made elsewhere. Choose a driver after this."""
+        if (noise := self.objective.noise) is not None:
+            noise.drawn = evaluations
+            self.objective = self.with_noise(noise).objective
 
     def __call__(self, points: Array) -> tuple[Array, Array | None]:
         """The values of one or more rows, and their violations if there are constraints."""

@@ -64,6 +64,9 @@ def minimize(
         Show a progress bar.
     record : bool, default False
         Keep every point and value in ``result.history``.
+    workers : int, concurrent.futures.Executor or Dask client, default 1
+        Evaluates each batch in parallel, with the same result. An int (-1 for all cores) means
+        threads for a compiled `fun`, and processes for a Python one: see docs/parallel.md.
 
     Returns
     -------

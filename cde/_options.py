@@ -10,6 +10,7 @@ from ._checks import as_choice, as_flag, as_number, nearest_hint
 from ._constraints import Constraints
 from ._result import Result
 from ._seeds import Seed
+from ._workers.choice import Workers
 
 Point: TypeAlias = ArrayLike | Sequence[Any] | Mapping[str, Any]
 
@@ -40,6 +41,7 @@ class Options(_SharedOptions, total=False):
     callback: Callable[[Result], object] | None
     progress: bool
     record: bool
+    workers: "Workers | None"
 
 
 LIMITS = ("max_evals", "max_generations", "max_time", "target", "patience", "ftol", "xtol")
@@ -55,6 +57,7 @@ _ELSEWHERE = {
     "atol": "ftol",
     "disp": "progress",
     "verbose": "progress",
+    "n_jobs": "workers",
 }
 _OF_METHODS = {"popsize", "population_size", "mutation", "recombination", "F", "CR", "strategy"}
 

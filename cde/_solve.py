@@ -1,6 +1,7 @@
 """Drives a run to its end, with its callback and progress bar."""
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -9,7 +10,7 @@ from ._bounds import Bounds
 from ._calls import Call, Objective
 from ._checks import as_flag, shown
 from ._compiled import is_objective
-from ._drivers import choose_driver
+from ._drivers import Driver, open_driver
 from ._evaluator import Evaluator
 from ._options import Options, refuse_unknown
 from ._polish import Solver, polish, read_solver
@@ -18,6 +19,9 @@ from ._recording import Recording
 from ._result import Result, Status
 from ._run import Run
 from ._seeds import Noise, run_noise, seed_word
+from ._workers.ahead import tell_all
+from ._workers.cancellation import check_cancelled, is_cancelled
+from ._workers.choice import read_workers
 
 if TYPE_CHECKING:
     from .methods import Method
@@ -39,7 +43,9 @@ def solve(
     progress = as_flag("progress", options.pop("progress", False))
     record = as_flag("record", options.pop("record", False))
     solver = read_solver(given) if callable(given := options.get("polish")) else None
+    workers = read_workers(options.pop("workers", None))
 
+    began = time.monotonic()
     run = Run(method, bounds, options, stop_at_target, driven=True, vectorized=vectorized)
     if record:
         run._recording = Recording(run._space, run._most_evaluations())
@@ -50,9 +56,11 @@ def solve(
     outer_noise = run_noise.set(noise)
     try:
         is_polished = bool(options.get("polish"))
-        _drive(run, evaluator, solver, callback, bar, is_polished)
+        with open_driver(run, evaluator, workers, began) as driver:
+            _drive(run, driver, evaluator, solver, callback, bar, is_polished)
         return run.result()
     except BaseException as error:
+        tell_all(run)
         run._stop(Status.INTERRUPTED)
         # The user's exception must come through, even if it takes no attributes.
         with suppress(Exception):
@@ -66,18 +74,20 @@ def solve(
 
 def _drive(
     run: Run,
+    driver: Driver,
     evaluator: Evaluator,
     solver: Solver | None,
     callback: Callable[[Result], object] | None,
     bar: Progress | None,
     is_polished: bool,
 ) -> None:
-    engine, driver = run._engine, choose_driver(run, evaluator)
-    pause_after = math.inf if bar is None else REFRESH_SECONDS
+    engine = run._engine
+    pause_after = math.inf if bar is None and is_cancelled.get() is None else REFRESH_SECONDS
     # A polish may be too short to show between two pauses.
     stepwise = callback is not None or (bar is not None and is_polished)
 
     def report() -> None:
+        check_cancelled()  # this run may itself be a job in a pool
         if bar is not None:
             stage = "polishing" if engine.polishing and not run.done else ""
             bar.update(engine.evaluations, f"best {engine.best_value:.6g}", stage)

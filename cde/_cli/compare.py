@@ -16,6 +16,7 @@ from .._compare.inputs import DEFAULT_TOLERANCE, RUN_LIMITS
 from .._compare.report import COLUMNS
 from .._extras import require
 from ..functions import Problem
+from .from_file import FromFile
 from .reading import read_box, read_method, read_objective
 from .run import OBJECTIVE_FAILED
 
@@ -99,24 +100,6 @@ def execute(options: argparse.Namespace) -> int:
     return 0
 
 
-class _FromFile:
-    """A user's function. Its module cannot be imported by name, so a worker loads the file."""
-
-    def __init__(self, text: str) -> None:
-        self._text, self._fun = text, read_objective(text)
-
-    def __call__(self, x: object) -> object:
-        return self._fun(x)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _load_in_worker, (self._text,)
-
-
-def _load_in_worker(text: str) -> Callable[..., Any]:
-    sys.stdout = sys.stderr
-    return read_objective(text)
-
-
 def _read_problems(options: argparse.Namespace) -> list[Problem | str]:
     own = [text for text in options.problems if ":" in text]
     if not own and (options.bounds or options.f_min is not None):
@@ -124,7 +107,7 @@ def _read_problems(options: argparse.Namespace) -> list[Problem | str]:
     problems = []
     for text in options.problems:
         if text in own:
-            fun = _FromFile(text)
+            fun = FromFile(text, read_objective(text))
             text = Problem(text, fun, read_box(options.bounds, options.dim, fun), options.f_min)
         problems.append(text)
     return problems

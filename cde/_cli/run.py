@@ -5,7 +5,6 @@ import json
 import math
 import os
 import sys
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
@@ -14,7 +13,9 @@ from typing import Any
 from .._binding import simd
 from .._options import LIMITS
 from .._result import Result, Status
+from .._workers.failure import places_of
 from ..methods import Method
+from .from_file import for_workers
 from .reading import USUAL_DIM, read_box, read_method, read_objective
 
 OBJECTIVE_FAILED = 1
@@ -44,19 +45,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--init", default="uniform", help="uniform or latin")
     add("--maximize", action="store_true", help="search for the highest value")
     add("--vectorized", action="store_true", help="the function takes rows of points")
+    add("--workers", type=int, metavar="N", help="evaluate on N cores; -1 for all (default: 1)")
     add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
     add("--json", action="store_true", help="print the result as JSON")
 
 
 def execute(options: argparse.Namespace) -> int:
     method = read_method(options.method, options.population_size)
-    names = (*LIMITS, "seed", "x0", "init", "maximize", "vectorized")
+    names = (*LIMITS, "seed", "x0", "init", "maximize", "vectorized", "workers")
     settings = {name: getattr(options, name) for name in names}
     progress = sys.stderr.isatty() if options.progress is None else options.progress
     try:
         with _output_to_stderr() if options.json else nullcontext():
             fun = read_objective(options.function)
             bounds = read_box(options.bounds, options.dim, fun, options.x0)
+            fun = for_workers(options.function, fun, options.workers)
             result = method.minimize(fun, bounds, progress=progress, **settings)
     except BaseException as error:
         so_far: Result | None = getattr(error, "cde_result", None)
@@ -85,9 +88,9 @@ def _output_to_stderr() -> Iterator[None]:
 
 def _failure(error: BaseException, function: str) -> str:
     places = (
-        f" ({file.name}, line {frame.lineno})"
-        for frame in traceback.extract_tb(error.__traceback__)
-        if (file := Path(frame.filename)).suffix != ".pyx" and not file.is_relative_to(_PACKAGE)
+        f" ({file.name}, line {line})"
+        for filename, line in places_of(error)
+        if (file := Path(filename)).suffix != ".pyx" and not file.is_relative_to(_PACKAGE)
     )
     what = f"{type(error).__name__}: {error}".removesuffix(": ")
     return f"{function} failed{next(places, '')} with {what}"

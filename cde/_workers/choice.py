@@ -4,6 +4,7 @@ import os
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from .._checks import shown
+from .._extras import require
 from .._pointers import instance_of
 
 if TYPE_CHECKING:
@@ -44,6 +45,10 @@ def read_workers(workers: Any) -> Workers:
 
 def is_dask_client(workers: object) -> bool:
     return instance_of(workers, "distributed", "Client")
+
+
+def require_processes() -> None:
+    require("loky", "Running Python objectives in parallel")
 
 
 def count_cores() -> int:

@@ -30,8 +30,7 @@ class Failure:
     def __reduce__(self) -> tuple[Any, ...]:
         error = self.error
         vars(error).pop("cde_result", None)
-        places = [(at.filename, at.lineno) for at in traceback.extract_tb(error.__traceback__)]
-        cause = WorkerTraceback("".join(traceback.format_exception(error)), places)
+        cause = WorkerTraceback("".join(traceback.format_exception(error)), places_of(error))
         forms = []
         for form in _forms(error):
             with suppress(Exception):
@@ -50,6 +49,13 @@ def attempt(task: Callable[[Any], Any], job: object, cancelled: Callable[[], boo
         return Failure(error)
     finally:
         is_cancelled.reset(outer)
+
+
+def places_of(error: BaseException) -> list[tuple[str, int | None]]:
+    """The files and lines of its traceback, in the process where it was first raised."""
+    if isinstance(error.__cause__, WorkerTraceback):
+        return error.__cause__.places
+    return [(at.filename, at.lineno) for at in traceback.extract_tb(error.__traceback__)]
 
 
 def _forms(error: BaseException) -> Iterator[object]:

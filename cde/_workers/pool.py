@@ -5,9 +5,8 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
 
-from .._extras import require
 from .base import Here, J, Pool, R
-from .choice import count_cores, is_dask_client, read_workers
+from .choice import count_cores, is_dask_client, read_workers, require_processes
 from .executors import OnExecutor, OnThreads
 from .parcel import Parcel
 
@@ -68,10 +67,6 @@ def _choose_pool(workers: Any, task: Callable[[J], R], threaded: bool) -> Pool[J
     from .processes import OnProcesses
 
     return OnProcesses(workers, task)
-
-
-def require_processes() -> None:
-    require("loky", "Running Python objectives in parallel")
 
 
 def _size_of(executor: Executor) -> int:

@@ -1,0 +1,34 @@
+"""A user's function, in a form that other processes can load."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from .._compiled import suits_threads
+from .._workers.choice import read_workers, require_processes
+from .reading import BUILT_IN, read_objective
+
+
+def for_workers(text: str, fun: Callable[..., Any], workers: int | None) -> Callable[..., Any]:
+    if read_workers(workers) == 1 or text in BUILT_IN or suits_threads(fun):
+        return fun
+    require_processes()
+    return FromFile(text, fun)
+
+
+class FromFile:
+    """The function's module cannot be imported by name, so a worker loads the file."""
+
+    def __init__(self, text: str, fun: Callable[..., Any]) -> None:
+        self._text, self._fun = text, fun
+
+    def __call__(self, x: object) -> object:
+        return self._fun(x)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _load_in_worker, (self._text,)
+
+
+def _load_in_worker(text: str) -> Callable[..., Any]:
+    sys.stdout = sys.stderr
+    return read_objective(text)

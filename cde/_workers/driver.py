@@ -1,0 +1,153 @@
+"""The driver that spreads each batch over a pool."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from .._compiled import suits_threads
+from .._drivers import Driver, choose_driver
+from .._evaluator import Evaluator
+from .._pointers import function_pointer
+from .._result import Status
+from .._run import Run
+from .._seeds import seed_word
+from ..functions import Function
+from .ahead import tell_all, tell_due
+from .base import Pool
+from .choice import Workers
+from .chunks import Answer, Chunk, ChunkTask, Pace
+from .pool import open_pool
+
+_SERIAL_SECONDS = 0.02  # between looks at whether evaluations are still too cheap to share
+
+
+@contextmanager
+def open_parallel_driver(
+    run: Run, evaluator: Evaluator, workers: Workers, deadline: float
+) -> Iterator[Driver]:
+    threaded = _needs_threads(evaluator)
+    with open_pool(workers, ChunkTask(evaluator, seed_word(run._seed)), threaded=threaded) as pool:
+        may_work_here = threaded and isinstance(workers, int)
+        driver = _ParallelDriver(run, evaluator, pool, deadline, may_work_here)
+        try:
+            yield driver
+        except BaseException:
+            for chunk, answer in pool.salvage():
+                driver.keep(chunk, answer)
+            raise
+
+
+def _needs_threads(evaluator: Evaluator) -> bool:
+    """If all the functions release the GIL, or one is a C pointer, which cannot travel."""
+    calls = evaluator.calls
+    return any(function_pointer(call.fun) is not None for call in calls) or all(
+        isinstance(call.fun, Function) or suits_threads(call.fun, call.args, call.vectorized)
+        for call in calls
+    )
+
+
+class _ParallelDriver:
+    def __init__(
+        self,
+        run: Run,
+        evaluator: Evaluator,
+        pool: Pool[Chunk, Answer],
+        deadline: float,
+        may_work_here: bool,
+    ) -> None:
+        self._run, self._engine, self._evaluator = run, run._engine, evaluator
+        self._pool, self._pace = pool, Pace(pool.latency)
+        self._deadline, self._may_work_here = deadline, may_work_here
+        call = evaluator.objective
+        self._splits_evenly = call.vectorized or bool(call.compiled and call.compiled.takes_batches)
+        self._first = self._end = 0  # the numbers of the evaluations in the batch
+        self._points = np.empty((0, 0))
+        self._unsent: list[range] = []  # the earliest last
+        self._serial: Driver | None = None
+
+    def __call__(self, pause_after: float, stepwise: bool) -> None:
+        engine, pause_at = self._engine, time.monotonic() + pause_after
+        if engine.evaluations >= self._end:
+            self._pace.begin_batch()
+            if self._is_too_cheap():
+                return self._drive_here(pause_after, stepwise)
+            self._begin_batch()
+        while engine.evaluations < self._end and not self._run.done:
+            self._step(pause_at)
+            if time.monotonic() >= pause_at:
+                break
+        if self._run._awaits_polish:
+            self._evaluator.seek(engine.evaluations)
+        return None
+
+    def keep(self, chunk: Chunk, answer: Answer) -> None:
+        scores = zip(answer.values, answer.violations, strict=False)  # Ctrl-C may part them
+        self._run._ahead.update(enumerate(scores, chunk.first))
+
+    def _is_too_cheap(self) -> bool:
+        is_cheap = self._may_work_here and not self._pace.is_worth_sharing(self._engine.pending)
+        return is_cheap and not self._run._ahead
+
+    def _drive_here(self, pause_after: float, stepwise: bool) -> None:
+        engine = self._engine
+        if self._serial is None:
+            self._evaluator.seek(engine.evaluations)
+            self._serial = choose_driver(self._run, self._evaluator)
+        stretch = 0 if self._pace.is_worth_sharing(engine.size) else _SERIAL_SECONDS
+        before, began = engine.evaluations, time.perf_counter()
+        self._serial(min(pause_after, stretch), stepwise)
+        self._pace.note(time.perf_counter() - began, engine.evaluations - before)
+
+    def _begin_batch(self) -> None:
+        self._serial = None
+        self._points = self._engine.ask(self._engine.pending)
+        self._first = start = self._engine.evaluations
+        self._end = start + len(self._points)
+        gaps = []
+        for known in [*sorted(n for n in self._run._ahead if start <= n < self._end), self._end]:
+            gaps.append(range(start, known))
+            start = known + 1
+        self._unsent = [gap for gap in reversed(gaps) if gap]
+
+    def _step(self, pause_at: float) -> None:
+        # Past the time limit, the evaluations in progress still end and count.
+        if time.monotonic() < self._deadline or not (self._pool.pending or self._has_values()):
+            self._send()
+        if self._pool.pending:
+            for chunk, answer in self._pool.collect(pause_at - time.monotonic()):
+                self._receive(chunk, answer)
+        if time.monotonic() < self._deadline:
+            tell_due(self._run, self._points[self._engine.evaluations - self._first :])
+        elif not self._pool.pending:
+            tell_all(self._run)
+            self._run._stop(Status.MAX_TIME)
+
+    def _has_values(self) -> bool:
+        return bool(self._engine.evaluations or self._run._ahead)
+
+    def _send(self) -> None:
+        pool, pace, workers = self._pool, self._pace, self._pool.size
+        share = math.ceil(len(self._points) / workers)
+        time_left = self._deadline - time.monotonic()
+        # A job that waits for a worker would begin after the time limit.
+        most_pending = workers if time_left < 3 * pace.cost and time_left < math.inf else math.inf
+        while self._unsent and pool.room and pool.pending < most_pending:
+            count = share
+            if not self._splits_evenly:
+                count = pace.chunk_size(sum(map(len, self._unsent)), share, workers)
+            numbers = self._unsent.pop()
+            if numbers[count:]:
+                self._unsent.append(numbers[count:])
+            points = self._points[numbers.start - self._first :][: len(numbers[:count])]
+            pool.submit(Chunk(numbers.start, points, min(pace.patience, time_left)))
+
+    def _receive(self, chunk: Chunk, answer: Answer) -> None:
+        self.keep(chunk, answer)
+        if answer.failure is not None:
+            raise answer.failure.error
+        self._pace.note(answer.seconds, len(answer.values))
+        if left := range(chunk.first + len(answer.values), chunk.first + len(chunk.points)):
+            self._unsent.append(left)

@@ -1,0 +1,1 @@
+"""`minimize` on threads, processes and the caller's executors."""
