@@ -111,3 +111,22 @@ class Engine:
     ) -> None: ...
     def snapshot(self) -> _Snapshot: ...
     def draws(self) -> dict[str, NDArray[Any]]: ...
+
+class RowRuns:
+    def __init__(
+        self,
+        settings: Settings,
+        fun: UserObjective,
+        box: _Array,
+        kinds: NDArray[np.intc] | None,
+        init: _Array | None,
+        seeds: NDArray[np.uint64],
+        starts: _Array | None,
+        rows: NDArray[np.uintp],
+        table: NDArray[np.uintp] | None,
+        x: _Array,
+        endings: NDArray[np.void],
+    ) -> None: ...
+    @property
+    def finished(self) -> int: ...
+    def advance(self, pause_after: float) -> Exception | None: ...

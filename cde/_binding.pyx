@@ -331,3 +331,6 @@ def random_blocks(uint64_t seed, size_t count):
     path.seed_rng(&rng, seed)
     path.fill_bytes(&rng, data_of(blocks), blocks.nbytes)
     return blocks
+
+
+include "_binding_many.pxi"

@@ -1,0 +1,158 @@
+"""Fits a chunk of rows: in one compiled loop if it can, else by a call of `minimize` for each."""
+
+import time
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._binding import RowRuns, Settings, UserObjective
+from .._bounds import Bounds, first_items, is_ordered
+from .._calls import Call, Objective
+from .._checks import Array, as_flag, is_masked_array, shown
+from .._compiled import _is_jitted, compile_objective
+from .._constraints import MAX_CONSTRAINTS
+from .._drivers import _SIGNAL_INTERVAL
+from .._pointers import function_pointer, instance_of
+from .._polish import read_solver
+from .._run import Run
+from .._space import Space
+from .._starts import read_init
+from .._workers.cancellation import check_cancelled
+from ..functions import Function
+from ..methods import Method
+from .jitted import JittedCall, NoCompiledForm
+from .outcomes import Outcomes
+
+
+class Chunk(NamedTuple):
+    rows: Any
+    seeds: NDArray[np.uint64]
+    x0: Array | None
+    outcomes: Outcomes  # to fill in
+
+
+class Job:
+    """All that the fits share. Making one checks the options. It pickles if `fun` does."""
+
+    def __init__(
+        self, fun: Objective, bounds: Bounds, method: Method, options: dict[str, Any], sample: Any
+    ) -> None:
+        self._fun, self._method, self._sample = fun, method, sample
+        self._is_pointer = function_pointer(fun) is not None
+        # Every fit reads the bounds and the options again, so no iterator may stay among them.
+        self.space = space = Space(bounds)
+        self._options = options = options.copy()
+        if is_ordered(constraints := options.get("constraints")):
+            options["constraints"] = first_items(constraints, MAX_CONSTRAINTS + 1)
+        self._init = None
+        if (init := options.get("init")) is not None and not isinstance(init, str):
+            self._init = read_init(init, space, None, None, False)[0]
+            options["init"] = space.decode(self._init)
+
+        options = options.copy()
+        self._args = _read_args(options.pop("args", None))
+        vectorized = as_flag("vectorized", options.pop("vectorized", False))
+        if has_solver := callable(options.get("polish")):
+            read_solver(options["polish"])
+        settings: list[Settings] = []
+        bounds = space.as_bounds()
+        run = Run(
+            method, bounds, options, driven=True, vectorized=vectorized, adjust=settings.append
+        )
+        self._settings = settings[0]
+        _check_call(fun, sample, self._args)
+        Call(fun, self.space, (sample, *self._args), vectorized)
+
+        self._objective: UserObjective | None = None
+        self._jitted: JittedCall | None = None
+        if not (run._conditions or has_solver or self.space._choices):
+            self._compile(vectorized)
+
+    def _compile(self, vectorized: bool) -> None:
+        fun, sample, dim = self._fun, self._sample, self.space.dim
+        if self._is_pointer:
+            self._objective = compile_objective(fun, dim)
+        elif _is_jitted(fun) and self.space.is_plain and not vectorized and _is_packed(sample):
+            with suppress(NoCompiledForm):
+                self._jitted = JittedCall(fun, sample, self._args)
+                self._objective = compile_objective(self._jitted.cfunc, dim)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Job, (self._fun, self.space.as_bounds(), self._method, self._options, self._sample)
+
+    @property
+    def suits_threads(self) -> bool:
+        if self._jitted is not None:  # numba's fallback pool ends the process if two threads enter
+            return not getattr(self._fun, "targetoptions", {}).get("parallel")
+        return self._is_pointer
+
+    def __call__(self, chunk: Chunk) -> Outcomes:
+        began = time.perf_counter()
+        if self._objective is not None:
+            self._fit_compiled(chunk, self._objective)
+        else:
+            for index in range(len(chunk.seeds)):
+                check_cancelled()
+                self._fit_alone(chunk, index)
+        chunk.outcomes.seconds = time.perf_counter() - began
+        return chunk.outcomes
+
+    def _fit_compiled(self, chunk: Chunk, objective: UserObjective) -> None:
+        count, space, outcomes = len(chunk.seeds), self.space, chunk.outcomes
+        # A chunk from another process may be read-only, and is not always aligned.
+        rows, seeds = np.require(chunk.rows, requirements=["C", "A", "W"]), chunk.seeds.copy()
+        addresses = rows.ctypes.data + rows.nbytes // count * np.arange(count, dtype=np.uintp)
+        table = None if self._jitted is None else self._jitted.table.copy()
+        problem = self._settings, objective, space.box, space.kinds, self._init
+        runs = RowRuns(*problem, seeds, chunk.x0, addresses, table, outcomes.x, outcomes.endings)
+        while runs.finished < count:
+            check_cancelled()
+            if (error := runs.advance(_SIGNAL_INTERVAL)) is not None:
+                outcomes.add_error(runs.finished - 1, error)
+
+    def _fit_alone(self, chunk: Chunk, index: int) -> None:
+        space, outcomes = self.space, chunk.outcomes
+        row = chunk.rows[index : index + 1] if self._is_pointer else chunk.rows[index]
+        own: dict[str, Any] = {"args": (row, *self._args), "seed": int(chunk.seeds[index])}
+        if chunk.x0 is not None:
+            own["x0"] = space.decode(chunk.x0[index : index + 1])[0]
+        try:
+            result = self._method.minimize(self._fun, space.as_bounds(), **self._options | own)
+        except Exception as error:
+            if instance_of(error, "numba.core.errors", "NumbaError"):
+                raise  # it would try, slowly, to compile the function again for each row
+            if hasattr(error, "cde_result"):
+                outcomes.add_result(index, error.cde_result)
+            outcomes.add_error(index, error)
+        else:
+            outcomes.add_result(index, result)
+
+
+def _read_args(args: object) -> tuple[Any, ...]:
+    if args is not None and not isinstance(args, tuple | list):
+        raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
+    return tuple(args or ())
+
+
+def _is_packed(rows: object) -> bool:
+    return isinstance(rows, np.ndarray) and not (rows.dtype.hasobject or is_masked_array(rows))
+
+
+def _check_call(fun: Objective, sample: Any, args: tuple[Any, ...]) -> None:
+    if isinstance(fun, Function):
+        raise TypeError(f"fun is {fun.name}, which takes no data. Pass a function fun(x, row).")
+    if (pointer := function_pointer(fun)) is None:
+        return
+    if args or pointer.data:
+        extra = f"args is {shown(args)}" if args else "fun has its own data"
+        raise TypeError(
+            f"{extra}, but the `void *data` of a C function must point at the row. Put what the "
+            "fits share in each row, or use a numba.njit function with args."
+        )
+    if not _is_packed(sample):
+        raise TypeError(
+            f"data begins with {shown(sample)}, but a C function needs rows of one shape, with no "
+            "mask and no Python objects. Pass a NumPy array of numbers or records."
+        )

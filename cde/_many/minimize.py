@@ -1,0 +1,150 @@
+"""The entry point for one model on many rows of data."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._bounds import Bounds
+from .._calls import Objective
+from .._checks import as_flag, shown
+from .._compiled import is_objective
+from .._options import _SharedOptions, refuse_unknown
+from .._pointers import function_pointer
+from .._progress import Progress
+from .._result import Result, Status
+from .._seeds import _DRAWN_BITS, read_seed
+from .._space import Space
+from .._workers.choice import Workers, read_workers
+from ..methods import Method
+from ..methods._registry import read_method
+from .data import Table, read_starts
+from .job import Job
+from .outcomes import STATUSES, Outcomes
+from .result import ManyResult
+from .schedule import Schedule
+
+_ONLY_ALONE = {
+    "callback": "To follow the fits, pass progress=True.",
+    "record": "To record one fit, repeat it with minimize and seed=result.seeds[i].",
+    "checkpoint": "After Ctrl-C, the exception's cde_result holds the finished rows.",
+}
+
+
+class ManyOptions(_SharedOptions, total=False):
+    polish: bool | Callable[..., object] | None
+    args: tuple[Any, ...]
+    vectorized: bool
+    progress: bool
+    workers: "Workers | None"
+
+
+def minimize_many(
+    fun: Objective,
+    bounds: Bounds,
+    data: Any,
+    *,
+    method: Method | str | None = None,
+    **options: Unpack[ManyOptions],
+) -> ManyResult:
+    """Runs `minimize` once for each row of `data`.
+
+    Row i ends, bit for bit, as ``minimize(fun, bounds, args=(data[i], *args),
+    seed=result.seeds[i])`` does with the same method and options.
+
+    Parameters
+    ----------
+    fun : callable
+        ``fun(x, row, *args)`` returns a number. A ``numba.njit`` function of that form, or a C
+        function whose ``void *data`` points at the row, runs with no Python call for a fit.
+    bounds, method
+        As in `minimize`. All the fits share them.
+    data : array of shape (n, ...), or list
+        One row for each fit. A memory map is read a chunk at a time.
+    seed : int, numpy.random.Generator or SeedSequence, optional
+        A row's own seed depends only on this and its index.
+    x0 : array of shape (D,) or (n, D), optional
+        A point to evaluate first: the same for all, or one for each row.
+    workers : int, concurrent.futures.Executor or Dask client, default 1
+        Who fits the rows; -1 means all cores. The results do not depend on it.
+    progress : bool, default False
+        Show a progress bar.
+    **options
+        The other options of `minimize`, apart from `callback`, `record` and `checkpoint`. Limits
+        such as `max_evals` and `max_time` hold for each fit.
+
+    Returns
+    -------
+    ManyResult
+        An exception from `fun` ends only that row's fit, and is kept in ``result.errors``. If every
+        row fails, the first one is raised. Whatever is raised, Ctrl-C included, carries the
+        finished rows as its ``cde_result`` attribute.
+    """
+    shared: dict[str, Any] = dict(options)
+    _refuse_unusable(fun, shared)
+    method = read_method(method)
+    progress = as_flag("progress", shared.pop("progress", False))
+    workers = read_workers(shared.pop("workers", None))
+    seed = read_seed(shared.pop("seed", None))
+    table = Table(data, None if function_pointer(fun) is None else float)
+    x0 = shared.pop("x0", None)
+    job = Job(fun, bounds, method, shared, table.rows(0, 1))
+    starts = read_starts(x0, job.space, table.count)
+    seeds = np.random.PCG64(seed).random_raw(table.count) >> np.uint64(64 - _DRAWN_BITS)
+    schedule = Schedule(job, table, seeds, starts)
+    goal = Status.CONVERGED if shared.get("target") is None else Status.TARGET
+
+    def result() -> ManyResult:
+        return _as_result(schedule.outcomes, job.space, goal, seeds, seed, method)
+
+    bar = Progress(table.count, "fits") if progress else None
+    try:
+        schedule.run(workers, bar)
+        if len(schedule.outcomes.errors) == table.count > 0:
+            raise schedule.outcomes.errors[0]
+        return result()
+    except BaseException as error:
+        with suppress(Exception):  # it must come through, even if it takes no attributes
+            object.__setattr__(error, "cde_result", result())
+        raise
+    finally:
+        if bar is not None:
+            bar.close()
+
+
+def _refuse_unusable(fun: object, options: dict[str, Any]) -> None:
+    for name, advice in _ONLY_ALONE.items():
+        if (value := options.pop(name, None)) is not None and value is not False:
+            raise TypeError(f"{name} is {shown(value)}, but minimize_many has no {name}. {advice}")
+    refuse_unknown(options, ManyOptions.__annotations__)
+    if not is_objective(fun):
+        raise TypeError(f"fun is {shown(fun)}. Pass a function fun(x, row), the bounds, the data.")
+    if isinstance(options.get("init"), Result):
+        raise TypeError(
+            "init is a Result, whose values hold for one row only. Pass init=result.population."
+        )
+
+
+def _as_result(
+    outcomes: Outcomes,
+    space: Space,
+    goal: Status,
+    seeds: NDArray[np.uint64],
+    seed: int,
+    method: Method,
+) -> ManyResult:
+    columns = {name: outcomes.endings[name].copy() for name in outcomes.endings.dtype.names or ()}
+    codes = columns.pop("status")
+    return ManyResult(
+        x=outcomes.x,
+        params=None if space.names is None else dict(zip(space.names, outcomes.x.T, strict=True)),
+        success=(codes == STATUSES.index(goal)) & np.isfinite(columns["fun"]),
+        status=np.array(STATUSES, object)[codes],
+        errors=dict(sorted(outcomes.errors.items())),
+        seeds=seeds.view(np.int64),
+        seed=seed,
+        method=method,
+        **columns,
+    )

@@ -1,0 +1,67 @@
+"""What `minimize_many` returns."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Array, shown
+from ..methods import Method
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ManyResult:
+    """The outcome of each fit. Entry i of every array belongs to ``data[i]``.
+
+    Attributes
+    ----------
+    x : array of shape (n, D)
+        The best points.
+    fun, constraint_violation, success, nfev, nit, nan_count : arrays of shape (n,)
+        As in `Result`.
+    status : array of `Status`
+        It compares with strings: ``result.status == "converged"``. A row whose objective raised is
+        "interrupted". One that Ctrl-C left unfinished is "running", with NaN for `x` and `fun`.
+    params
+        With a dict of bounds, the columns of `x` by name; else None.
+    errors
+        For each row whose objective raised, its index and the exception.
+    seeds : array of shape (n,)
+        Pass ``seeds[i]`` to `minimize` to repeat row i alone.
+    seed, method
+        Pass them to `minimize_many` to repeat all the fits.
+    """
+
+    x: NDArray[Any]
+    fun: Array
+    params: dict[str, NDArray[Any]] | None
+    constraint_violation: Array
+    success: NDArray[np.bool_]
+    status: NDArray[np.object_]
+    nfev: NDArray[np.int64]
+    nit: NDArray[np.int64]
+    nan_count: NDArray[np.int64]
+    errors: dict[int, Exception]
+    seeds: NDArray[np.int64]
+    seed: int
+    method: Method
+
+    def __len__(self) -> int:
+        return len(self.fun)
+
+    def __repr__(self) -> str:
+        statuses = Counter(self.status).most_common()
+        rows = {
+            "x": f"shape {self.x.shape}",
+            "success": f"{self.success.sum():,} of {len(self):,}",
+            "status": ", ".join(f"{count:,} {status}" for status, count in statuses),
+            "nfev": f"{self.nfev.sum():,} in all",
+            "method": self.method,
+            "seed": self.seed if self.seed.bit_length() < 4096 else hex(self.seed),
+        }
+        if self.errors:
+            first = min(self.errors)
+            rows["errors"] = f"{len(self.errors):,}; row {first}: {shown(self.errors[first])}"
+        return "\n".join(f"{name:>9}: {value}" for name, value in rows.items())
