@@ -1,0 +1,152 @@
+"""SciPy's differential_evolution, argument for argument."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from .._extras import require
+from ..methods import Method
+from ..methods._registry import read_method
+from . import settings
+from .box import Box
+from .callbacks import of_result
+from .constraints import read_limits
+from .objective import Objective, read_call
+from .polish import USERS_LEVEL, polish_result
+from .randomness import draw_seed, read_source, resolves_rng
+from .search import Search
+from .strategy import CallableStrategy
+from .workers import spread_over
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+
+@resolves_rng
+def differential_evolution(
+    func: Callable[..., Any],
+    bounds: Any,
+    args: Any = (),
+    strategy: str | Callable[..., ArrayLike] = "best1bin",
+    maxiter: int | None = 1000,
+    popsize: int = 15,
+    tol: float = 0.01,
+    mutation: float | tuple[float, float] = (0.5, 1),
+    recombination: float = 0.7,
+    rng: Any = None,
+    callback: Callable[..., object] | None = None,
+    disp: bool = False,
+    polish: bool | Callable[..., Any] = True,
+    init: str | ArrayLike = "latinhypercube",
+    atol: float = 0,
+    updating: str = "immediate",
+    workers: int | Callable[..., Any] = 1,
+    constraints: Any = (),
+    x0: ArrayLike | None = None,
+    *,
+    integrality: ArrayLike | None = None,
+    vectorized: bool = False,
+    seed: Any = None,
+    method: Method | str | None = None,
+) -> "OptimizeResult":
+    """Stands in for `scipy.optimize.differential_evolution`, and needs SciPy.
+
+    The arguments and the result mean what they do there. docs/scipy.md lists the differences.
+
+    Parameters
+    ----------
+    func : callable
+        ``func(x, *args)`` returns a number. It may also be compiled, as for `cde.minimize`.
+    bounds : sequence of (low, high), or scipy.optimize.Bounds
+    strategy : str or callable
+        "best1", "best2", "rand1", "rand2", "randtobest1" or "currenttobest1", followed by "bin" or
+        "exp". Or ``strategy(candidate, population, rng=)``, which returns a trial.
+    maxiter, popsize : int
+        The most generations, and the members for each free variable.
+    tol, atol : float
+        Converged when ``std(values) <= atol + tol * abs(mean(values))``.
+    mutation, recombination : float
+        F, or a range to draw it from in each generation, and the crossover rate.
+    rng, seed : int or generator, optional
+        Pass one at most. Without either, `numpy.random.seed` controls the run.
+    callback : callable, optional
+        ``callback(intermediate_result)`` or ``callback(x, convergence)``, after each generation.
+        A true return value or StopIteration ends the search.
+    polish : bool or callable
+        Finish with L-BFGS-B, with trust-constr if there are constraints, or with
+        ``polish(func, x, bounds=, constraints=)``.
+    init, x0
+        "latinhypercube", "sobol", "halton", "random" or rows of points; and the first member.
+    updating : "immediate" or "deferred"
+    workers : int or callable
+        A number of processes, -1 for all cores, or ``workers(func, points)``, like `map`.
+    constraints : LinearConstraint, NonlinearConstraint or Bounds; one or a sequence
+    integrality : array of bool, optional
+        The variables that take whole values.
+    vectorized : bool
+        `func` takes one point in each column, and returns a value for each.
+    method : Method or str, optional
+        Search with this cde method, such as "auto". It takes the place of `strategy`, `mutation`,
+        `recombination` and `updating`. `maxiter` and `popsize` then only set the budget, which is
+        the most evaluations that SciPy would make.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+    """
+    require("scipy", "cde.differential_evolution")
+    source = read_source(rng if seed is None else seed)
+    run_seed = draw_seed(source)
+    box = Box(bounds, integrality)
+    limits = read_limits(constraints, box.dim)
+    callback = of_result(callback, lambda so_far: (so_far.x.copy(), so_far.convergence))
+    tol, atol = settings.read_number("tol", tol), settings.read_number("atol", atol)
+    maxiter = settings.read_maxiter(maxiter)
+    size, options = settings.first_population(box, popsize, init, x0, run_seed)
+    updating, vectorized = _overridden(updating if method is None else "", workers, vectorized)
+
+    own_trials, budget = None, math.inf
+    if method is None:
+        method = settings.classic(strategy, mutation, recombination, updating, size)
+        options["max_generations"] = maxiter
+        if callable(strategy):
+            own_trials = CallableStrategy(strategy, box, source, updating == "immediate")
+    else:
+        method, budget = read_method(method), (maxiter + 1) * size
+        options |= settings.spending(method, budget, box)
+    run = settings.start_run(method, box, options | {"seed": run_seed}, atol, tol)
+    objective = Objective(
+        read_call(func, args, run._space, vectorized, run_seed),
+        [each.condition(run._space, vectorized) for each in limits],
+    )
+
+    with spread_over(workers, objective):
+        result = Search(run, objective, limits, own_trials).finish(
+            callback, bool(disp), tol, budget
+        )
+        if polish:
+            polish_result(result, polish, objective, box, limits, constraints, bool(disp))
+    if result.get("maxcv"):
+        result.message = f"The solution does not satisfy the constraints, MAXCV = {result.maxcv}"
+    return result
+
+
+def _overridden(updating: str, workers: object, vectorized: object) -> tuple[str, bool]:
+    """Workers override vectorising, and both need whole generations."""
+    is_spread = workers != 1
+    if updating == "immediate" and (is_spread or vectorized):
+        warnings.warn(
+            f"differential_evolution: the '{'workers' if is_spread else 'vectorized'}' keyword has "
+            "overridden updating='immediate' to updating='deferred'",
+            stacklevel=USERS_LEVEL,
+        )
+        updating = "deferred"
+    if is_spread and vectorized:
+        warnings.warn(
+            "differential_evolution: the 'workers' keyword overrides the 'vectorized' keyword",
+            stacklevel=USERS_LEVEL,
+        )
+    return updating, bool(vectorized) and not is_spread

@@ -1,0 +1,140 @@
+"""Calls the objective in SciPy's ways: point by point, on columns, or through a map."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .._calls import Call
+from .._checks import Array, shown, to_array
+from .._compiled import is_objective
+from .._constraints import Condition, total_violation, total_violations
+from .._evaluator import as_value
+from .._seeds import Noise
+from .._space import Space
+
+_MAP_FORM = (
+    "The map-like callable must be of the form f(func, iterable), returning a sequence of numbers "
+    "the same length as 'iterable'"
+)
+
+
+class WithArgs:
+    """A function of x alone, unless the caller brings other args. It pickles if its parts do."""
+
+    def __init__(self, f: Callable[..., Any], args: tuple[Any, ...]) -> None:
+        self.f, self.args = f, args
+
+    def __call__(self, x: Any, *args: Any) -> Any:
+        return self.f(x, *(args or self.args))
+
+
+def as_scalar(returned: object) -> float:
+    try:
+        return as_value(returned)
+    except (TypeError, ValueError):
+        raise RuntimeError(
+            f"func(x, *args) must return a scalar value, but it returned {shown(returned)}."
+        ) from None
+
+
+def read_call(func: Any, args: Any, space: Space, vectorized: bool, seed: int) -> Call:
+    if not is_objective(func):
+        raise TypeError(f"func is {shown(func)}. Pass a function of x, then the bounds.")
+    if args is not None and not np.iterable(args):
+        raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
+    args = () if args is None else tuple(args)
+    # A ctypes function declared to take an array and these args is meant to be called by Python.
+    declared = getattr(func, "argtypes", None)
+    if isinstance(declared, list | tuple) and len(declared) == 1 + len(args):
+        func = WithArgs(func, ())
+    return Call(func, space, args, vectorized, Noise(seed))
+
+
+class Objective:
+    """Scores points, and skips the function at infeasible ones.
+
+    Attributes
+    ----------
+    nfev : the points evaluated here or, if the function is vectorised, the calls
+    evaluate_rows : gives the values of rows of points; None if they go one at a time
+    """
+
+    def __init__(self, call: Call, conditions: list[Condition]) -> None:
+        self.call, self.conditions, self.nfev = call, conditions, 0
+        self._takes_columns = call.vectorized and call.compiled is None
+        self.evaluate_rows: Callable[[Array], Array] | None = None
+        if self._takes_columns:
+            self.evaluate_rows = self._at_columns
+        elif call.vectorized:
+            self.evaluate_rows = call.at_rows
+
+    def of_x(self) -> Callable[..., Any]:
+        """The user's function, as a map or a polish expects it."""
+        if self.call.compiled is not None:
+            return self._compiled_at
+        return WithArgs(self.call.fun, self.call.args) if self.call.args else self.call.fun
+
+    def _compiled_at(self, x: Any) -> float:
+        return float(self.call.at_point(np.array(x, float)))
+
+    def use_map(self, map_like: Callable[..., Any]) -> None:
+        with suppress(ValueError):  # it has no signature
+            try:
+                inspect.signature(map_like).bind(None, None)
+            except TypeError:
+                raise RuntimeError(f"{_MAP_FORM}, but workers is {shown(map_like)}.") from None
+        call = self.call
+        function = WithArgs(call.fun, call.args) if call.compiled is None else call.at_point
+
+        def mapped(points: Array) -> Array:
+            returned = map_like(function, points.copy())
+            values = list(returned) if isinstance(returned, Iterable) else []
+            if len(values) != len(points):
+                raise RuntimeError(f"{_MAP_FORM}, but it returned {shown(returned)}.")
+            return np.array([as_scalar(value) for value in values])
+
+        self.evaluate_rows = mapped
+
+    def _at_columns(self, points: Array) -> Array:
+        returned = self.call.fun(points.copy().T, *self.call.args)
+        values = to_array(returned)
+        if values is None or values.size != len(points):
+            got = shown(returned) if values is None else f"shape {values.shape}"
+            raise RuntimeError(
+                "The vectorized function must return an array of shape (S,) when given an array "
+                f"of shape (len(x), S), but it returned {got} for shape {points.T.shape}."
+            )
+        return values.ravel()
+
+    def value_at(self, point: Array) -> float:
+        if self.evaluate_rows is not None:
+            return float(self._values_at(point[None])[0])
+        self.nfev += 1
+        return as_scalar(self.call.at_point(point))
+
+    def _values_at(self, points: Array) -> Array:
+        if self.evaluate_rows is None:
+            return np.array([self.value_at(point) for point in points])
+        self.nfev += 1 if self._takes_columns else len(points)
+        return self.evaluate_rows(points)
+
+    def score_point(self, point: Array) -> tuple[float, float]:
+        """The value and the violation. Not for vectorised constraints."""
+        violation = total_violation(self.conditions, point)
+        return math.inf if violation else self.value_at(point), violation
+
+    def score_rows(self, points: Array) -> tuple[Array, Array | None]:
+        if not self.conditions:
+            return self._values_at(points), None
+        if len(points) == 1 and not self.call.vectorized:  # masks would double its cost
+            scores = np.array(self.score_point(points[0]))
+            return scores[:1], scores[1:]
+        violations = total_violations(self.conditions, points)
+        values, feasible = np.full(len(points), math.inf), violations == 0
+        if feasible.any():
+            values[feasible] = self._values_at(points[feasible])
+        return values, violations
