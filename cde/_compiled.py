@@ -2,6 +2,9 @@
 
 import ctypes
 import re
+import threading
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from functools import lru_cache
 from typing import Any
 
@@ -32,20 +35,27 @@ For numba.cfunc, they are:
     "float64(CPointer(float64), uintp, voidptr)"
     "intc(CPointer(float64), uintp, uintp, CPointer(float64), voidptr)\""""
 
+_own_threads_lock = threading.RLock()
+
 
 def is_objective(fun: object) -> bool:
     """Capsules and LowLevelCallables are objectives, though Python cannot call them."""
     return callable(fun) or function_pointer(fun) is not None
 
 
-def has_own_threads(fun: Any) -> bool:
+def _has_own_threads(fun: Any) -> bool:
     """numba's fallback thread pool ends the process if two threads enter it."""
     return _is_jitted(fun) and bool(fun.targetoptions.get("parallel"))
 
 
+def one_at_a_time(functions: Iterable[object]) -> AbstractContextManager[object]:
+    """Guards calls on an executor's threads, if one of the functions needs it."""
+    return _own_threads_lock if any(map(_has_own_threads, functions)) else nullcontext()
+
+
 def suits_threads(fun: Any, args: tuple[Any, ...] = (), vectorized: bool = False) -> bool:
     """Whether runs on `fun` release the GIL, and may go on side by side."""
-    return not has_own_threads(fun) and _pointer_to(fun, args, vectorized) is not None
+    return not _has_own_threads(fun) and _pointer_to(fun, args, vectorized) is not None
 
 
 def compile_objective(

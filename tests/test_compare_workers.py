@@ -13,6 +13,8 @@ from numpy.testing import assert_array_equal
 import cde
 from cde import Problem
 
+from .parallel import c_function, worker_threads
+
 BOX = [(-5, 5)] * 2
 QUICK = {"runs": 4, "seed": 1, "max_evals": 300}
 
@@ -34,22 +36,22 @@ def test_results_do_not_depend_on_the_workers():
     assert shared.to_csv(per_run=True) == alone.to_csv(per_run=True)
 
 
-def test_python_objectives_run_in_processes_that_then_end():
+def test_python_objectives_run_in_other_processes():
     found = cde.compare("de", Problem("pid", lambda x: os.getpid(), BOX), workers=2, **QUICK)
-
     assert os.getpid() not in found.values
-    if os.name == "posix":
-        for pid in np.unique(found.values):
-            with pytest.raises(ProcessLookupError):
-                os.kill(int(pid), 0)
+
+
+def test_a_c_function_stays_here_while_python_ones_travel():
+    problems = [Problem("c", c_function(lambda x: x @ x), BOX), Problem("py", lambda x: x @ x, BOX)]
+    alone, shared = (cde.compare("de", problems, workers=count, **QUICK) for count in (1, 2))
+    assert_array_equal(shared.values, alone.values)
 
 
 def test_threads_end_cleanly_every_time():
-    before = threading.active_count()
     for seed in range(200):
         found = cde.compare("de", "sphere", dim=2, runs=6, seed=seed, max_evals=20, workers=4)
         assert found.finished.all()
-    assert threading.active_count() == before
+    assert worker_threads() == []
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -71,11 +73,11 @@ def test_a_failing_objective_keeps_the_finished_runs(workers):
     assert "INCOMPLETE" in repr(so_far)
 
 
-def test_an_exception_that_cannot_be_pickled_keeps_its_words():
+def test_an_exception_that_cannot_be_pickled_keeps_its_type_and_words():
     def fail(x):
         raise ValueError("no licence", threading.Lock())
 
-    with pytest.raises(RuntimeError, match=r"ValueError: .*no licence"):
+    with pytest.raises(ValueError, match="no licence"):
         cde.compare("de", Problem("p", fail, BOX), workers=2, **QUICK)
 
 
@@ -112,7 +114,7 @@ problems = [cde.Problem(name, fun, [(-1, 1)] * 2) for name in ("short", "endless
 try:
     cde.compare("de", problems, max_evals={"short": 9, "endless": 1e14}, workers=2, progress=True)
 except KeyboardInterrupt as error:
-    busy = [thread for thread in threading.enumerate() if thread.name == "cde.compare"]
+    busy = [thread for thread in threading.enumerate() if thread.name.startswith("cde.")]
     print(error.cde_result.finished.sum(axis=2), busy, multiprocessing.active_children())
 """
 

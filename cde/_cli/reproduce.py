@@ -6,12 +6,12 @@ from pathlib import Path
 
 from .._checks import as_choice, as_count
 from .._compare.markup import as_markdown, as_text
-from .._compare.workers import _read_workers
 from .._extras import require
 from .._reproduce.figures import FIGURES, save_figure
 from .._reproduce.papers import PAPERS
 from .._reproduce.report import sections
 from .._reproduce.trials import QUICK_RUNS, Trials
+from .._workers.choice import read_workers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,15 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--quick", action="store_true", help=f"make {QUICK_RUNS} runs, not the paper's 30 to 100")
     add("--output", type=Path, metavar="FOLDER", help="write report.md and the figures there")
     add("--seed", type=int, default=0, help="default: 0")
-    add("--workers", type=int, metavar="N", help="default: one for each core")
+    add("--workers", type=int, default=-1, metavar="N", help="default: one for each core")
 
 
 def execute(options: argparse.Namespace) -> int:
     choice = as_choice("the paper", options.paper, [*PAPERS, "all"])
     papers = list(PAPERS) if choice == "all" else [choice]
-    trials = Trials(
-        as_count("--seed", options.seed, 0), options.quick, _read_workers(options.workers)
-    )
+    workers = read_workers(options.workers)
+    trials = Trials(as_count("--seed", options.seed, 0), options.quick, workers)
     require("scipy", "cde reproduce")
     report = None if options.output is None else _prepare(options.output, papers)
     # Section by section, so that an interruption loses only the one in hand.

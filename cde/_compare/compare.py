@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any, TypeAlias
 
 from .._checks import as_count, as_flag
 from .._seeds import Seed, read_seed
+from .._workers.choice import Workers
 from ..functions import Function, Problem
 from ..methods import Method
 from .comparison import Comparison, read_alpha, read_position
@@ -28,7 +29,7 @@ def compare(
     stop_at_target: bool = False,
     baseline: str | int = 0,
     alpha: float = 0.05,
-    workers: int | None = None,
+    workers: "Workers | None" = None,
     progress: bool | None = None,
     **options: Any,
 ) -> Comparison:
@@ -53,9 +54,10 @@ def compare(
         The label or position of the method that the others are tested against.
     alpha : float, default 0.05
         The level of the tests.
-    workers : int, optional
+    workers : int, concurrent.futures.Executor or Dask client, optional
         By default, or with -1, one for each core. Compiled objectives run on threads. Python
         objectives run in other processes, which needs loky; ``workers=1`` keeps them in this one.
+        An executor or a client gets whole runs, and stays open.
     progress : bool, optional
         Show a progress bar. By default, on a terminal or in a notebook.
     **options
@@ -70,7 +72,7 @@ def compare(
         If an objective raises or Ctrl-C is pressed, the exception carries a `Comparison` of the
         finished runs as its ``cde_result`` attribute.
     """
-    from .workers import assign_workers, execute
+    from .workers import execute, open_shares
 
     labelled = read_methods(methods)
     tasks = read_tasks(problems, dim, tolerance, options)
@@ -87,13 +89,14 @@ def compare(
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     progress = as_flag("progress", progress)
     plan.check()
-    crew = assign_workers(plan, workers)
 
-    comparison = Comparison(plan.design(), plan.blank_records(), baseline, alpha)
-    try:
-        execute(plan, crew, comparison._records, progress)
-    except BaseException as error:
-        with suppress(Exception):
-            object.__setattr__(error, "cde_result", comparison)
-        raise
+    with ExitStack() as stack:
+        shares = open_shares(plan, workers, stack)
+        comparison = Comparison(plan.design(), plan.blank_records(), baseline, alpha)
+        try:
+            execute(shares, comparison._records, progress)
+        except BaseException as error:
+            with suppress(Exception):
+                object.__setattr__(error, "cde_result", comparison)
+            raise
     return comparison

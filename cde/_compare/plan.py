@@ -10,6 +10,7 @@ import numpy as np
 from .._bounds import Bounds
 from .._calls import Objective
 from .._checks import shown
+from .._compiled import one_at_a_time
 from ..methods import Method
 from .records import RECORD, Design, Goal, Record, Records, record_of
 
@@ -72,7 +73,9 @@ class Plan:
         seed = self.run_seed(job.problem, job.run)
         minimize = method.minimize if self.stop_at_target else method._minimize_past_target
         try:
-            result = minimize(task.fun, task.bounds, seed=seed, **task.run_options(), **task.call)
+            with one_at_a_time([task.fun]):
+                options = task.run_options() | task.call
+                result = minimize(task.fun, task.bounds, seed=seed, **options)
         except Exception as error:
             label = list(self.methods)[job.method]
             error.add_note(f"In run {job.run} of {label} on {task.name}, with seed {seed}.")

@@ -1,69 +1,67 @@
 """Decides where each run is made."""
 
-import os
 import warnings
-from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import NamedTuple
 
-from .._checks import shown
 from .._compiled import suits_threads
-from .._extras import require
 from .._progress import Progress
+from .._workers.base import Pool
+from .._workers.choice import Workers, read_workers
+from .._workers.pool import open_pool
 from ..functions import Function
 from .plan import Job, Plan, Task
 from .records import Record, Records
 
-MAX_WORKERS = 1024
 
-Keep: TypeAlias = Callable[[Job, Record], None]
-
-
-class Crew(NamedTuple):
-    compiled: list[int]  # the problems that threads can share
-    threads: int
-    python: list[int]
-    processes: int
-    parcel: bytes | None
+class Share(NamedTuple):
+    pool: Pool[Job, Record]
+    jobs: Iterator[Job]
 
 
-def assign_workers(plan: Plan, workers: int | None) -> Crew:
-    count = _read_workers(workers)
-    problems = range(len(plan.tasks))
+def open_shares(plan: Plan, workers: "Workers | None", stack: ExitStack) -> list[Share]:
+    """Raises now if the objectives cannot reach the workers. `stack` will close the pools."""
+    chosen = read_workers(-1 if workers is None else workers)
+    problems = list(range(len(plan.tasks)))
+    if not isinstance(chosen, int):
+        return [Share(stack.enter_context(open_pool(chosen, plan.perform)), plan.jobs(problems))]
+
+    def share(group: list[int], most: int, threaded: bool) -> Share:
+        count = max(min(most, plan.runs * len(plan.methods) * len(group)), 1)
+        pool = open_pool(count, _only(plan, group).perform, threaded=threaded)
+        return Share(stack.enter_context(pool), plan.jobs(group))
+
     compiled = [index for index in problems if _releases_gil(plan.tasks[index])]
-    python = [index for index in problems if not _releases_gil(plan.tasks[index])]
-    runs_each = plan.runs * len(plan.methods)
-    threads, processes = (min(count, runs_each * len(group)) for group in (compiled, python))
-    parcel = _parcel(plan, insist=workers is not None) if processes > 1 else None
-    return Crew(compiled, threads, python, processes, parcel)
+    python = sorted({*problems} - {*compiled})
+    try:
+        first = share(python, chosen, threaded=False)  # they are the ones that may fail
+    except (ImportError, TypeError) as error:
+        if workers is not None:
+            raise
+        advice = "Python objectives will use one core. Pass workers=1 to say so, with no warning."
+        warnings.warn(f"{error}\n{advice}", RuntimeWarning, stacklevel=3)
+        first = share(python, 1, threaded=False)
+    return [first, share(compiled, chosen, threaded=True)]
 
 
-def execute(plan: Plan, crew: Crew, records: Records, progress: bool) -> None:
-    """Fills `records`. Whatever is raised, no worker outlives the call."""
-    compiled, threads, python, processes, parcel = crew
+def execute(shares: list[Share], records: Records, progress: bool) -> None:
+    """Fills `records`."""
     bar = Progress(records.size, "runs") if progress else None
     finished = 0
-
-    def keep(job: Job, record: Record) -> None:
-        nonlocal finished
-        records[job] = record
-        finished += 1
-        if bar is not None:
-            bar.update(finished)
-
     try:
-        # Python objectives go first: they are the ones that may fail.
-        if parcel is None:
-            _run_here(plan, plan.jobs(python), keep)
-        else:
-            from .processes import run_in_processes
-
-            run_in_processes(parcel, plan.jobs(python), keep, processes)
-        if threads > 1:
-            from .threads import run_in_threads
-
-            run_in_threads(plan, plan.jobs(compiled), keep, threads)
-        else:
-            _run_here(plan, plan.jobs(compiled), keep)
+        for pool, jobs in shares:
+            for job, record in pool.run(jobs):
+                records[job] = record
+                finished += 1
+                if bar is not None:
+                    bar.update(finished)
+    except BaseException:
+        for pool, _ in shares:
+            for job, record in pool.salvage():
+                records[job] = record
+        raise
     finally:
         if bar is not None:
             bar.close()
@@ -73,39 +71,11 @@ def _releases_gil(task: Task) -> bool:
     return isinstance(task.fun, Function) or suits_threads(task.fun, **task.call)
 
 
-def _run_here(plan: Plan, jobs: Iterator[Job], keep: Keep) -> None:
-    for job in jobs:
-        keep(job, plan.perform(job))
-
-
-def _read_workers(workers: object) -> int:
-    message = f"workers is {shown(workers)}. Pass 1 to {MAX_WORKERS:,}, or -1 for all cores."
-    if workers is None:
-        workers = -1
-    if isinstance(workers, bool) or not hasattr(workers, "__index__"):
-        raise TypeError(message)
-    count: int = workers.__index__()
-    if count == -1:
-        usable = getattr(os, "sched_getaffinity", None)
-        return len(usable(0)) if usable else os.cpu_count() or 1
-    if not 1 <= count <= MAX_WORKERS:
-        raise ValueError(message)
-    return count
-
-
-def _parcel(plan: Plan, insist: bool) -> bytes | None:
-    """The plan, packed for other processes; None, with a warning, if it must stay in this one."""
-    try:
-        require("loky", "Running Python objectives in parallel")
-        import cloudpickle
-
-        try:
-            return bytes(cloudpickle.dumps(plan))
-        except Exception as error:
-            raise TypeError(f"An objective cannot be sent to other processes: {error}") from error
-    except (ImportError, TypeError) as error:
-        if insist:
-            raise type(error)(f"{error}\nTo use one core, pass workers=1.") from error
-        advice = "Python objectives will use one core. Pass workers=1 to say so, with no warning."
-        warnings.warn(f"{error}\n{advice}", RuntimeWarning, stacklevel=4)
-        return None
+def _only(plan: Plan, problems: list[int]) -> Plan:
+    """Without the other problems' objectives and data, which may not be able to travel."""
+    kept = set(problems)
+    tasks = [
+        task if index in kept else replace(task, fun=float, call={})
+        for index, task in enumerate(plan.tasks)
+    ]
+    return replace(plan, tasks=tasks)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .._compare.compare import compare
 from .._compare.comparison import Comparison
+from .._workers.choice import Workers
 from ..functions import Problem
 from ..methods import Method
 
@@ -28,7 +29,7 @@ class Trials:
 
     seed: int = 0
     quick: bool = False
-    workers: int | None = None
+    workers: "Workers | None" = None
     _made: dict[Hashable, Comparison] = field(default_factory=dict)
 
     def run(self, setup: Setup) -> dict[str, Comparison]:

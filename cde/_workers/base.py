@@ -14,6 +14,8 @@ from .failure import Failure
 J = TypeVar("J")
 R = TypeVar("R")
 
+_FETCH_SECONDS = 0.5  # a cluster keeps a result on its worker, which may have gone
+
 
 class Pool(Generic[J, R]):
     """`open_pool` describes its use."""
@@ -79,7 +81,7 @@ class Pool(Generic[J, R]):
             outcome: Any = Failure(Cancelled())
             with suppress(Exception):
                 if future.done() and not future.cancelled() and future.exception() is None:
-                    outcome = future.result()
+                    outcome = future.result(_FETCH_SECONDS)
             if not isinstance(outcome, Failure):
                 yield job, outcome
 

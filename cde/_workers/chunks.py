@@ -1,23 +1,20 @@
 """Consecutive points of a batch as one job: how many to take, and how a worker evaluates them."""
 
 import math
-import threading
 import time
-from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
 from .._checks import Array
-from .._compiled import has_own_threads
+from .._compiled import one_at_a_time
 from .._evaluator import Evaluator
 from .._seeds import Noise, run_noise
+from .cancellation import Cancelled
 from .failure import Failure
 
 _LEAST_LATENCIES = 10  # of work in a chunk, so that its round trip costs a tenth
 _MOST_SECONDS = 0.02
-
-_alone = threading.RLock()
 
 
 class Chunk(NamedTuple):
@@ -36,13 +33,13 @@ class Answer(NamedTuple):
 class ChunkTask:
     def __init__(self, evaluator: Evaluator, noise_seed: int) -> None:
         self._evaluator, self._noise_seed = evaluator, noise_seed
-        self._is_exclusive = any(has_own_threads(call.fun) for call in evaluator.calls)
+        self._functions = [call.fun for call in evaluator.calls]
 
     def __call__(self, chunk: Chunk) -> Answer:
         noise = Noise(self._noise_seed, chunk.first)
         outer_noise = run_noise.set(noise)
         try:
-            with _alone if self._is_exclusive else nullcontext():
+            with one_at_a_time(self._functions):
                 return (self._rows if self._evaluator.takes_rows else self._points)(chunk, noise)
         finally:
             run_noise.reset(outer_noise)
@@ -66,6 +63,8 @@ class ChunkTask:
                 violations.append(violation)
                 if time.perf_counter() - began > chunk.patience:
                     break
+        except Cancelled:
+            raise
         except BaseException as error:
             failure = Failure(error)
         return Answer(values, violations, time.perf_counter() - began, failure)
