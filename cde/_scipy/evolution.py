@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from .._extras import require
-from ..methods import Method
+from ..methods import Auto, Method
 from ..methods._registry import read_method
 from . import settings
 from .box import Box
@@ -17,6 +17,7 @@ from .constraints import read_limits
 from .objective import Objective, read_call
 from .polish import USERS_LEVEL, polish_result
 from .randomness import draw_seed, read_source, resolves_rng
+from .resolution import Resolution
 from .search import Search
 from .strategy import CallableStrategy
 from .workers import spread_over
@@ -122,11 +123,12 @@ def differential_evolution(
         read_call(func, args, run._space, vectorized, run_seed),
         [each.condition(run._space, vectorized) for each in limits],
     )
+    # A negative tolerance switches the test off, and Auto has its own.
+    resolution = None if min(tol, atol) < 0 or isinstance(method, Auto) else Resolution(box)
+    search = Search(run, objective, limits, own_trials, resolution)
 
     with spread_over(workers, objective):
-        result = Search(run, objective, limits, own_trials).finish(
-            callback, bool(disp), tol, budget
-        )
+        result = search.finish(callback, bool(disp), tol, budget)
         if polish:
             polish_result(result, polish, objective, box, limits, constraints, bool(disp))
     if result.get("maxcv"):

@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from .._result import Status
 from .._run import Run
 from .constraints import Limits
 from .objective import Objective, as_scalar
+from .resolution import Resolution
 from .strategy import CallableStrategy
 
 _EPSILON = sys.float_info.epsilon
@@ -27,8 +27,10 @@ class Search:
         objective: Objective,
         limits: list[Limits],
         strategy: CallableStrategy | None,
+        resolution: Resolution | None,
     ) -> None:
         self._run, self._objective, self._limits, self._strategy = run, objective, limits, strategy
+        self._resolution = resolution
         # Then the engine's own loops call the function, and count.
         self._is_direct = not (limits or strategy or objective.evaluate_rows)
 
@@ -37,7 +39,7 @@ class Search:
     ) -> Any:
         """Runs to the end, and returns the result."""
         run, engine = self._run, self._run._engine
-        advance = self._driver(stepwise=disp or callback is not None or budget < math.inf)
+        advance = self._driver()
         while not run.done:
             generations = engine.generations
             advance()
@@ -47,22 +49,23 @@ class Search:
                     print(f"differential_evolution step {engine.generations}: f(x)= {best}")
                 if callback is not None and self._stops(callback, tol):
                     return self._result("callback function requested stop early", False)
+                if self._resolution is not None and self._resolution.is_reached(engine):
+                    run._stop(Status.CONVERGED)
             if engine.evaluations + engine.pending > budget:
                 run._stop(Status.MAX_EVALS)
         if run.result().success:
             return self._result("Optimization terminated successfully.", True)
         return self._result("Maximum number of iterations has been exceeded.", False)
 
-    def _driver(self, stepwise: bool) -> Callable[[], None]:
+    def _driver(self) -> Callable[[], None]:
+        """It goes no further than the end of a generation."""
         engine, objective, strategy = self._run._engine, self._objective, self._strategy
         call = objective.call
         if self._is_direct and call.compiled is not None:
             drive = choose_driver(self._run, Evaluator(call, []))
-            return lambda: drive(math.inf, stepwise)
+            return lambda: drive(math.inf, True)
         if self._is_direct:
-            # An objective written in C runs no bytecode, so other threads get a turn between steps.
-            stepwise |= not isinstance(call.fun, FunctionType)
-            return lambda: engine.drive_python(call.fun, call.args, as_scalar, math.inf, stepwise)
+            return lambda: engine.drive_python(call.fun, call.args, as_scalar, math.inf, True)
 
         def advance() -> None:
             if strategy is not None and engine.evaluations:
