@@ -1,7 +1,8 @@
 """Times minimize_many against a loop over SciPy's differential_evolution, on three-parameter fits.
 
-Both get the same numba objective and their default settings. SciPy fits a sample of the rows, and
-the final sums of squares are compared on those.
+Both get the same numba objective, already compiled. SciPy has its defaults and fits a sample of the
+rows; "worse" and "better" count those on which cde's final sum of squares differs from SciPy's.
+"with compiling" adds to the time on one core that of minimize_many's own first-call compilation.
 
     python -m bench.many [--rows 10000] [--sample 100] [--points 32]
 """
@@ -135,7 +136,7 @@ def main() -> None:
     parser.add_argument("--points", type=int, default=32, help="measurements in a row")
     given = parser.parse_args()
     sample = min(given.sample, given.rows)
-    settings: dict[str, dict[str, Any]] = {"defaults": {}, "xtol=1e-3": {"xtol": 1e-3}}
+    settings: dict[str, dict[str, Any]] = {"defaults": {}, "xtol=1e-2": {"xtol": 1e-2}}
 
     print_machine()
     header = ["", "nfev", "seconds", "1 core", "with compiling", "2 cores", "worse", "better"]
