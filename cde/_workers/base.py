@@ -20,7 +20,7 @@ _FETCH_SECONDS = 0.5  # a cluster keeps a result on its worker, which may have g
 class Pool(Generic[J, R]):
     """`open_pool` describes its use."""
 
-    latency = 3e-4  # roughly the seconds that a job's round trip takes
+    latency = 5e-4  # roughly the seconds that a job's round trip takes
 
     def __init__(self, size: int) -> None:
         self._size = size

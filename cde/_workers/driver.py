@@ -18,7 +18,8 @@ from ..functions import Function
 from .ahead import tell_all, tell_due
 from .base import Pool
 from .choice import Workers
-from .chunks import Answer, Chunk, ChunkTask, Pace
+from .chunks import Answer, Chunk, ChunkTask
+from .pace import Pace
 from .pool import open_pool
 
 _SERIAL_SECONDS = 0.02  # between looks at whether evaluations are still too cheap to share
@@ -66,6 +67,7 @@ class _ParallelDriver:
         self._first = self._end = 0  # the numbers of the evaluations in the batch
         self._points = np.empty((0, 0))
         self._unsent: list[range] = []  # the earliest last
+        self._round: list[int] = []  # the sizes of the next chunks
         self._serial: Driver | None = None
 
     def __call__(self, pause_after: float, stepwise: bool) -> None:
@@ -84,8 +86,7 @@ class _ParallelDriver:
         return None
 
     def keep(self, chunk: Chunk, answer: Answer) -> None:
-        scores = zip(answer.values, answer.violations, strict=False)  # Ctrl-C may part them
-        self._run._ahead.update(enumerate(scores, chunk.first))
+        self._run._ahead.update(enumerate(answer.scores, chunk.first))
 
     def _is_too_cheap(self) -> bool:
         is_cheap = self._may_work_here and not self._pace.is_worth_sharing(self._engine.pending)
@@ -102,7 +103,7 @@ class _ParallelDriver:
         self._pace.note(time.perf_counter() - began, engine.evaluations - before)
 
     def _begin_batch(self) -> None:
-        self._serial = None
+        self._serial, self._round = None, []
         self._points = self._engine.ask(self._engine.pending)
         self._first = start = self._engine.evaluations
         self._end = start + len(self._points)
@@ -130,24 +131,26 @@ class _ParallelDriver:
 
     def _send(self) -> None:
         pool, pace, workers = self._pool, self._pace, self._pool.size
-        share = math.ceil(len(self._points) / workers)
-        time_left = self._deadline - time.monotonic()
-        # A job that waits for a worker would begin after the time limit.
-        most_pending = workers if time_left < 3 * pace.cost and time_left < math.inf else math.inf
+        time_left = max(self._deadline - time.monotonic(), 0)
+        # Near the time limit, a job that waited for a worker would begin too late.
+        most_pending = workers if time_left < 3 * pace.cost else math.inf
         while self._unsent and pool.room and pool.pending < most_pending:
-            count = share
-            if not self._splits_evenly:
-                count = pace.chunk_size(sum(map(len, self._unsent)), share, workers)
-            numbers = self._unsent.pop()
-            if numbers[count:]:
-                self._unsent.append(numbers[count:])
-            points = self._points[numbers.start - self._first :][: len(numbers[:count])]
-            pool.submit(Chunk(numbers.start, points, min(pace.patience, time_left)))
+            if not self._round:
+                share = math.ceil(sum(map(len, self._unsent)) / workers)
+                size = share if self._splits_evenly else pace.chunk_size(share, time_left)
+                self._round = [size] * workers
+            size, numbers = self._round.pop(), self._unsent.pop()
+            if numbers[size:]:
+                self._unsent.append(numbers[size:])
+            points = self._points[numbers.start - self._first :][: len(numbers[:size])]
+            step = size if self._splits_evenly else pace.step
+            pool.submit(Chunk(numbers.start, points, step, min(pace.patience(size), time_left)))
 
     def _receive(self, chunk: Chunk, answer: Answer) -> None:
         self.keep(chunk, answer)
         if answer.failure is not None:
             raise answer.failure.error
-        self._pace.note(answer.seconds, len(answer.values))
-        if left := range(chunk.first + len(answer.values), chunk.first + len(chunk.points)):
+        self._pace.note(answer.seconds, len(answer.scores), answer.slowest)
+        if left := range(chunk.first + len(answer.scores), chunk.first + len(chunk.points)):
             self._unsent.append(left)
+            self._round = []

@@ -1,0 +1,62 @@
+"""How many points go in a chunk."""
+
+import math
+from typing import NamedTuple
+
+_LEAST_LATENCIES = 10  # of work in a chunk, so that its round trip costs a tenth
+_MOST_SECONDS = 0.2
+_STEP_SECONDS = 0.005  # compiled functions cannot be interrupted
+_MARGIN = 1.25
+_FAIR_SAMPLE = 32
+
+
+class _Tally(NamedTuple):
+    seconds: float = 0.0
+    count: int = 0
+    slowest: float = 0.0
+
+
+class Pace:
+    """Goes by what evaluations have cost lately: in this batch and the one before, or more."""
+
+    def __init__(self, latency: float) -> None:
+        self._least = _LEAST_LATENCIES * latency
+        self._earlier = self._current = _Tally()
+        self.cost = math.inf  # mean seconds for one evaluation
+
+    def begin_batch(self) -> None:
+        if self._current.count >= _FAIR_SAMPLE:
+            self._earlier, self._current = self._current, _Tally()
+
+    def note(self, seconds: float, count: int, slowest: float = 0.0) -> None:
+        earlier, so_far = self._earlier, self._current
+        self._current = current = _Tally(
+            so_far.seconds + seconds, so_far.count + count, max(so_far.slowest, slowest)
+        )
+        if total := earlier.count + current.count:
+            self.cost = max((earlier.seconds + current.seconds) / total, 1e-12)
+
+    def is_worth_sharing(self, count: int) -> bool:
+        return count * self.cost > self._least
+
+    def chunk_size(self, share: int, time_left: float) -> int:
+        """For the next round of one chunk each, when `share` points are left for each worker.
+
+        Rounds shrink, so that the workers finish together, as in factoring (Hummel et al., 1992).
+        """
+        smallest = max(int(self._least / self.cost), 1)
+        slowest = max(self._earlier.slowest, self._current.slowest)
+        if slowest > 2 * max(self.cost, self._least):
+            return min(smallest, share)  # two slow points must not wait for each other
+        if (timed := self._earlier.count + self._current.count) < _FAIR_SAMPLE:
+            return min(1 + timed // 8, smallest, share)  # the quick ones come back first
+        largest = min(_MOST_SECONDS, time_left / 4) / self.cost
+        size = max(int(min(share / _MARGIN, largest)), smallest)
+        return share if share - size < smallest else size
+
+    @property
+    def step(self) -> int:
+        return max(int(_STEP_SECONDS / self.cost), 1)
+
+    def patience(self, size: int) -> float:
+        return _MARGIN * size * self.cost + self._least
