@@ -21,6 +21,7 @@ class Pool(Generic[J, R]):
     """`open_pool` describes its use."""
 
     latency = 5e-4  # roughly the seconds that a job's round trip takes
+    shares_queue = True  # whether a waiting job goes to the first worker that is free
 
     def __init__(self, size: int) -> None:
         self._size = size

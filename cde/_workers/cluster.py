@@ -52,6 +52,7 @@ class _Opaque:
 
 class OnCluster(Pool[J, R]):
     latency = 5e-3
+    shares_queue = False
 
     def __init__(self, client: Any, task: Callable[[J], R]) -> None:
         super().__init__(1)

@@ -121,10 +121,16 @@ class _ParallelDriver:
             for chunk, answer in self._pool.collect(pause_at - time.monotonic()):
                 self._receive(chunk, answer)
         if time.monotonic() < self._deadline:
-            tell_due(self._run, self._points[self._engine.evaluations - self._first :])
+            self._tell_due()
         elif not self._pool.pending:
-            tell_all(self._run)
+            if getattr(self._run, "_autosave", None) is None:
+                tell_all(self._run)
+            else:
+                self._tell_due()  # the checkpoint keeps the others in their places
             self._run._stop(Status.MAX_TIME)
+
+    def _tell_due(self) -> None:
+        tell_due(self._run, self._points[self._engine.evaluations - self._first :])
 
     def _has_values(self) -> bool:
         return bool(self._engine.evaluations or self._run._ahead)
@@ -132,9 +138,9 @@ class _ParallelDriver:
     def _send(self) -> None:
         pool, pace, workers = self._pool, self._pace, self._pool.size
         time_left = max(self._deadline - time.monotonic(), 0)
-        # Near the time limit, a job that waited for a worker would begin too late.
-        most_pending = workers if time_left < 3 * pace.cost else math.inf
-        while self._unsent and pool.room and pool.pending < most_pending:
+        # A job that waits could begin past the time limit, or be stuck behind a slow one.
+        may_wait = time_left >= 3 * pace.cost and (pool.shares_queue or not pace.is_uneven)
+        while self._unsent and pool.room and (may_wait or pool.pending < workers):
             if not self._round:
                 share = math.ceil(sum(map(len, self._unsent)) / workers)
                 size = share if self._splits_evenly else pace.chunk_size(share, time_left)

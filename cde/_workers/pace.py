@@ -39,14 +39,17 @@ class Pace:
     def is_worth_sharing(self, count: int) -> bool:
         return count * self.cost > self._least
 
+    @property
+    def is_uneven(self) -> bool:
+        return max(self._earlier.slowest, self._current.slowest) > 2 * max(self.cost, self._least)
+
     def chunk_size(self, share: int, time_left: float) -> int:
         """For the next round of one chunk each, when `share` points are left for each worker.
 
         Rounds shrink, so that the workers finish together, as in factoring (Hummel et al., 1992).
         """
         smallest = max(int(self._least / self.cost), 1)
-        slowest = max(self._earlier.slowest, self._current.slowest)
-        if slowest > 2 * max(self.cost, self._least):
+        if self.is_uneven:
             return min(smallest, share)  # two slow points must not wait for each other
         if (timed := self._earlier.count + self._current.count) < _FAIR_SAMPLE:
             return min(1 + timed // 8, smallest, share)  # the quick ones come back first
