@@ -12,7 +12,7 @@ _FAIR_SAMPLE = 32
 
 class _Tally(NamedTuple):
     seconds: float = 0.0
-    count: int = 0
+    points: int = 0
     slowest: float = 0.0
 
 
@@ -25,15 +25,15 @@ class Pace:
         self.cost = math.inf  # mean seconds for one evaluation
 
     def begin_batch(self) -> None:
-        if self._current.count >= _FAIR_SAMPLE:
+        if self._current.points >= _FAIR_SAMPLE:
             self._earlier, self._current = self._current, _Tally()
 
     def note(self, seconds: float, count: int, slowest: float = 0.0) -> None:
         earlier, so_far = self._earlier, self._current
         self._current = current = _Tally(
-            so_far.seconds + seconds, so_far.count + count, max(so_far.slowest, slowest)
+            so_far.seconds + seconds, so_far.points + count, max(so_far.slowest, slowest)
         )
-        if total := earlier.count + current.count:
+        if total := earlier.points + current.points:
             self.cost = max((earlier.seconds + current.seconds) / total, 1e-12)
 
     def is_worth_sharing(self, count: int) -> bool:
@@ -51,7 +51,7 @@ class Pace:
         smallest = max(int(self._least / self.cost), 1)
         if self.is_uneven:
             return min(smallest, share)  # two slow points must not wait for each other
-        if (timed := self._earlier.count + self._current.count) < _FAIR_SAMPLE:
+        if (timed := self._earlier.points + self._current.points) < _FAIR_SAMPLE:
             return min(1 + timed // 8, smallest, share)  # the quick ones come back first
         largest = min(_MOST_SECONDS, time_left / 4) / self.cost
         size = max(int(min(share / _MARGIN, largest)), smallest)
