@@ -21,7 +21,16 @@ CORE = Path("cde/_core")
 GENERATED = Path("build/cython")
 LIBRARY = CORE / "library.pyx"  # the only module that the extensions leave out
 # Compiled once, for the baseline.
-PORTABLE = {"dispatch", "errors", "library", "objective", "problem", "settings"}
+PORTABLE = {
+    "archive",
+    "dispatch",
+    "errors",
+    "identity",
+    "library",
+    "objective",
+    "problem",
+    "settings",
+}
 INCLUDE_DIRS = [".", "cde/include"]
 LIMITED_API = ("Py_LIMITED_API", "0x030B0000")
 

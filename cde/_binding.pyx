@@ -2,8 +2,6 @@
 
 from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.float cimport PyFloat_AsDouble, PyFloat_Check
-from cpython.object cimport PyObject
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
@@ -11,23 +9,15 @@ from libc.string cimport memcpy, memset
 from ._core cimport settings as rules
 from ._core.clock cimport seconds
 from ._core.dispatch cimport choose_path
-from ._core.errors cimport ABORTED, NO_MEMORY, OK, Error, ErrorCode
+from ._core.errors cimport ABORTED, BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode
 from ._core.path cimport Path
 from ._core.problem cimport Problem
+from ._core.report cimport reported_size
 from ._core.rng cimport RNG_LANES, Rng
-from ._core.selection cimport beats, score_of
 from ._core.space cimport point_of
-from ._core.state cimport MAX_TIME, POLISHING, RUNNING, STARTING, Space, State, Status
+from ._core.state cimport MAX_TIME, POLISHING, RUNNING, Space, State, Status
 
 import numpy as np
-
-
-cdef extern from "Python.h":
-    object PyObject_CallFunctionObjArgs(object callable, ...)
-
-
-cdef enum:
-    CHUNK = 256
 
 MAX_DIM = rules.MAX_DIM
 MAX_POPULATION = rules.MAX_POPULATION
@@ -80,6 +70,24 @@ cdef class Settings:
         cdef Error error
         check(rules.set_choice(&self.values, name.encode(), value.encode(), &error), &error)
 
+    @property
+    def seed(self):
+        return self.values.seed
+
+    def numbers(self):
+        """The settings that are numbers or switches, and are set."""
+        cdef rules.Setting setting
+        cdef size_t position = 0
+        numbers = {}
+        while rules.setting_at(&self.values, position, &setting):
+            if setting.choice[0] == 0 and setting.number == setting.number:
+                numbers[setting.name.decode()] = setting.number
+            position += 1
+        return numbers
+
+    def clear_limits(self):
+        rules.clear_limits(&self.values)
+
     def leave_polish_to_caller(self):
         self.values.polish = rules.CALLERS_POLISH
 
@@ -96,6 +104,8 @@ cdef class Settings:
 
 
 include "_binding_objectives.pxi"
+include "_binding_checkpoints.pxi"
+include "_binding_python.pxi"
 
 
 cdef class Engine:
@@ -106,11 +116,12 @@ cdef class Engine:
         Settings settings not None,
         uint64_t seed,
         const double[:, ::1] box not None,
-        const double[::1] x0,
-        const double[:, ::1] init,
-        const double[::1] init_values,
-        const double[::1] init_violations=None,
         const int[::1] kinds=None,
+        const double[::1] x0=None,
+        const double[:, ::1] init=None,
+        const double[::1] init_values=None,
+        const double[::1] init_violations=None,
+        Fields saved=None,
     ):
         cdef rules.Settings chosen = settings.values
         cdef Problem problem
@@ -129,6 +140,9 @@ cdef class Engine:
             problem.init_violations = &init_violations[0]
         if kinds is not None:
             problem.kinds = &kinds[0]
+        if saved is not None:
+            check(path.load_run(&saved.archive, &chosen, &problem, &self.state), &saved.error)
+            return
         with nogil:
             code = path.start_run(&chosen, &problem, &self.state, &error)
         check(code, &error)
@@ -159,6 +173,10 @@ cdef class Engine:
     @property
     def best_value(self):
         return self.state.sign * self.state.best.value
+
+    @property
+    def seconds_left(self):
+        return self.state.deadline - seconds()
 
     @property
     def pending(self):
@@ -226,33 +244,11 @@ cdef class Engine:
 
     def drive_python(self, fun, tuple args, as_value, double pause_after, bint stepwise):
         """Like drive_compiled, with one call of `fun` for each point."""
-        cdef State* state = self.state
-        cdef int64_t generations = state.generations
-        cdef double pause_at = seconds() + pause_after
-        cdef bint timed = min(pause_at, state.deadline) < INFINITY
-        cdef double[CHUNK] values
-        cdef size_t count
-        while state.status == RUNNING and not (stepwise and state.generations != generations):
-            count = 0
-            try:
-                for x in self.ask(CHUNK):
-                    if args:
-                        returned = fun(x, *args)
-                    else:
-                        returned = PyObject_CallFunctionObjArgs(fun, <PyObject*>x, NULL)
-                    if not PyFloat_Check(returned):
-                        returned = as_value(returned)
-                    values[count] = PyFloat_AsDouble(returned)
-                    count += 1
-                    if timed and seconds() >= min(pause_at, state.deadline):
-                        break
-            finally:
-                path.tell(state, values, NULL, count)
-            PyErr_CheckSignals()
-            if timed and seconds() >= state.deadline:
-                path.stop_run(state, MAX_TIME)
-            if timed and seconds() >= pause_at:
-                break
+        caller = PointCaller(fun, args, as_value, self.state.space.dim)
+        drive_points(self.state, caller, pause_after, stepwise)
+
+    def checkpoint(self, dict attachments not None):
+        return checkpoint_of(self.state, attachments)
 
     def snapshot(self):
         """Copies of what a Result reports, in the caller's variables and sign."""
@@ -261,30 +257,14 @@ cdef class Engine:
         cdef bint ends_in_history = (
             entries and state.history.evaluations[entries - 1] == state.evaluations
         )
-        cdef size_t size = state.size
-        if state.phase == STARTING and state.status == RUNNING:
-            size = min(size, <size_t>(state.batch.rows - state.members.rows) + state.told)
+        cdef size_t size = reported_size(state)
         x, population, values, violations = empty(dim), empty((size, dim)), empty(size), empty(size)
         memcpy(data_of(x), point_of(state, state.best_row), dim * sizeof(double))
-        cdef double* excess = data_of(violations)
-        cdef double* rows = data_of(population)
-        cdef double* out = data_of(values)
-        for k in range(size):
-            memcpy(rows + k * dim, point_of(state, state.members.rows[k]), dim * sizeof(double))
-            out[k] = state.sign * state.members.values[k]
-            excess[k] = abs(state.members.violations[k])
-        # A local search may hold the best point outside the population.
-        cdef size_t leader = 0
-        for k in range(size):
-            if beats(score_of(&state.members, k), score_of(&state.members, leader)):
-                leader = k
-        if size and beats(state.best, score_of(&state.members, leader)):
-            population[leader], values[leader] = x, state.sign * state.best.value
-            violations[leader] = state.best.violation
+        path.report_population(state, data_of(population), data_of(values), data_of(violations))
 
         best = empty(entries + (state.evaluations > 0 and not ends_in_history))
         nfev = empty(len(best), np.int64)
-        out = data_of(best)
+        cdef double* out = data_of(best)
         cdef int64_t* counts = <int64_t*>data_of(nfev)
         for k in range(<size_t>len(best)):
             counts[k] = state.history.evaluations[k] if k < entries else state.evaluations
@@ -303,7 +283,7 @@ cdef class Engine:
             "free_variables": state.dim,
             "values_differed": state.convergence.first_span > 0,
             "episodes": state.agreement.episodes,
-            "agreeing_episodes": state.agreement.agreeing_on_best,
+            "agreeing_episodes": path.agreeing_on_best(state),
             "refuted": state.convergence.refuted,
         }
 

@@ -67,6 +67,9 @@ def minimize(
     workers : int, concurrent.futures.Executor or Dask client, default 1
         Evaluates each batch in parallel, with the same result. An int (-1 for all cores) means
         threads for a compiled `fun`, and processes for a Python one: see docs/parallel.md.
+    checkpoint : path, optional
+        The run is saved there every few seconds and when it ends, however it ends. If the file
+        exists, the run goes on from it, under the limits given now: see docs/checkpoints.md.
 
     Returns
     -------

@@ -6,8 +6,9 @@ from typing import Any, Literal, TypeAlias, TypedDict
 from numpy.typing import ArrayLike
 
 from ._binding import Settings
-from ._checks import as_choice, as_flag, as_number, nearest_hint
+from ._checks import as_choice, as_flag, as_number, nearest_hint, shown
 from ._constraints import Constraints
+from ._files import FilePath
 from ._result import Result
 from ._seeds import Seed
 from ._workers.choice import Workers
@@ -15,8 +16,7 @@ from ._workers.choice import Workers
 Point: TypeAlias = ArrayLike | Sequence[Any] | Mapping[str, Any]
 
 
-class _SharedOptions(TypedDict, total=False):
-    seed: Seed
+class Limits(TypedDict, total=False):
     max_evals: int | None
     max_generations: int | None
     max_time: float | None
@@ -24,10 +24,15 @@ class _SharedOptions(TypedDict, total=False):
     patience: int | None
     ftol: float | None
     xtol: float | None
+
+
+class _SharedOptions(Limits, total=False):
+    seed: Seed
     x0: Point | None
     init: Literal["uniform", "latin"] | ArrayLike | Sequence[Point] | Result | None
     maximize: bool
     constraints: Constraints | None
+    checkpoint: FilePath | None
 
 
 class RunOptions(_SharedOptions, total=False):
@@ -44,7 +49,7 @@ class Options(_SharedOptions, total=False):
     workers: "Workers | None"
 
 
-LIMITS = ("max_evals", "max_generations", "max_time", "target", "patience", "ftol", "xtol")
+LIMITS = tuple(Limits.__annotations__)
 
 # What users of other libraries are likely to type.
 _ELSEWHERE = {
@@ -74,6 +79,38 @@ def refuse_unknown(options: Mapping[str, object], known: Iterable[str]) -> None:
         else:
             hint = nearest_hint(name, known)
         raise TypeError(f"There is no option {name!r}.{hint} The options: {', '.join(known)}.")
+
+
+def set_limits(settings: Settings, options: Mapping[str, Any]) -> dict[str, float]:
+    """Returns those that are given."""
+    limits = {name: as_number(name, n) for name in LIMITS if (n := options.get(name)) is not None}
+    for name, number in limits.items():
+        settings.set_number(name, number)
+    return limits
+
+
+def set_options(settings: Settings, options: Mapping[str, Any], driven: bool) -> dict[str, float]:
+    """Returns the limits. Only a run that is `driven` by minimize can call a user's polish."""
+    limits = set_limits(settings, options)
+    set_flag(settings, "maximize", options.get("maximize", False))
+    if (polish := options.get("polish")) is not None:
+        _set_polish(settings, polish, driven)
+    if isinstance(init := options.get("init"), str):
+        set_choice(settings, "init", init)
+    return limits
+
+
+def _set_polish(settings: Settings, polish: object, driven: bool) -> None:
+    if not callable(polish):
+        expected = "True, False or a function polish(objective, x, bounds)"
+        settings.set_number("polish", as_flag("polish", polish, expected))
+    elif driven:
+        settings.leave_polish_to_caller()
+    else:
+        raise TypeError(
+            f"polish is {shown(polish)}, but here there is no objective to hand to a solver. "
+            "Pass True or False, or use minimize."
+        )
 
 
 def set_number(settings: Settings, name: str, value: object) -> None:

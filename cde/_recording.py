@@ -23,6 +23,8 @@ class Recording:
             )
         self._space = space
         self._arrays = [np.empty((0, dim), space.dtype), np.empty(0), np.empty(0)]
+        if space.choices():  # a checkpoint needs their indices
+            self._arrays.append(np.empty((0, dim)))
         self._count = 0
 
     def add(self, points: Array, values: Array, violations: Array | None) -> None:
@@ -31,14 +33,19 @@ class Recording:
             # Earlier results keep views of the old arrays, so these must be new ones.
             capacity = max(end, 2 * self._count)
             self._arrays = [np.resize(old, (capacity, *old.shape[1:])) for old in self._arrays]
-        news = self._space.decode(points), values, 0 if violations is None else violations
-        for array, new in zip(self._arrays, news, strict=True):
+        news = self._space.decode(points), values, 0 if violations is None else violations, points
+        for array, new in zip(self._arrays, news, strict=False):
             array[self._count : end] = new
         self._count = end
 
     def arrays(self) -> list[NDArray[Any]]:
         """Points, values and violations."""
-        views = [array[: self._count] for array in self._arrays]
+        views = [array[: self._count] for array in self._arrays[:3]]
         for view in views:
             view.flags.writeable = False
         return views
+
+    def table(self) -> Array:
+        """A row for each evaluation: the engine's point, its value and its violation."""
+        points, values, violations, *encoded = (array[: self._count] for array in self._arrays)
+        return np.column_stack([encoded[0] if encoded else points, values, violations])

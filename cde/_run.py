@@ -1,26 +1,30 @@
 """A run whose points the caller evaluates."""
 
 import math
+import os
 import sys
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._binding import Engine, Settings
 from ._bounds import Bounds
-from ._checks import Array, as_count, as_flag, as_number, shown, to_array
-from ._constraints import read_constraints, total_violations
+from ._checks import Array, as_count, shown, to_array
+from ._constraints import Condition, Constraints, read_constraints, total_violations
+from ._files import FilePath, read_path
 from ._messages import describe
-from ._options import LIMITS, Point, RunOptions, refuse_unknown, set_choice
+from ._options import LIMITS, Limits, Point, RunOptions, refuse_unknown, set_limits, set_options
+from ._recording import Recording
 from ._result import History, Result, Status
 from ._seeds import read_seed, seed_word
 from ._space import Space
 from ._starts import read_init
 
 if TYPE_CHECKING:
-    from ._recording import Recording
+    from ._checkpoint.reading import Saved
+    from ._checkpoint.writing import Autosave
     from .methods import Method
 
 _STATUSES = (*Status, Status.RUNNING)  # the core's last one is the wait for the user's polish
@@ -28,10 +32,12 @@ _AWAITING_POLISH = len(Status)
 
 
 class Run:
-    """A search in progress, made by `Method.start`: ask for points, and tell their values.
+    """A search from `Method.start` or `Run.load`: ask for points, and tell their values.
 
     For one seed it visits the same points as `minimize`, however the batches are cut.
     """
+
+    _autosave: "Autosave | None"
 
     def __init__(
         self,
@@ -42,48 +48,121 @@ class Run:
         *,
         driven: bool = False,  # by minimize, which evaluates the points
         vectorized: bool = False,
+        record: bool = False,
         adjust: Callable[[Settings], None] | None = None,  # for settings that have no name
     ) -> None:
         refuse_unknown(options, RunOptions.__annotations__)
-        self._space = space = Space(bounds)
-        self._conditions = read_constraints(options.get("constraints"), space, vectorized)
+        space = Space(bounds)
+        conditions = read_constraints(options.get("constraints"), space, vectorized)
         settings = method._settings()
-        self._limits = {
-            name: as_number(name, value)
-            for name in LIMITS
-            if (value := options.get(name)) is not None
-        }
-        for name, number in self._limits.items():
-            settings.set_number(name, number)
-        self._maximize = maximize = as_flag("maximize", options.get("maximize", False))
-        settings.set_number("maximize", maximize)
+        limits = set_options(settings, options, driven)
         settings.set_number("stop_at_target", stop_at_target)
-        if (polish := options.get("polish")) is not None:
-            _set_polish(settings, polish, driven)
         if adjust is not None:
             adjust(settings)
+        self._prepare(space, conditions, limits, bool(options.get("maximize")), driven)
 
-        x0, init = options.get("x0"), options.get("init")
-        start = None if x0 is None else space.read_point("x0", x0)
-        members: tuple[Array | None, Array | None, Array | None] = None, None, None
-        if isinstance(init, str):
-            set_choice(settings, "init", init)
-        elif init is not None:
-            conditions = self._conditions if driven or self._conditions else None
-            members = read_init(init, space, conditions, method.population_size, maximize)
+        path = options.get("checkpoint")
+        path = None if path is None else read_path("checkpoint", path)
+        if path is not None and os.path.exists(path):
+            self._resume(_open(path), settings, options.get("seed"), record)
+        else:
+            self._begin(settings, options, method.population_size, record)
+        if path is not None:
+            from ._checkpoint.writing import Autosave
 
-        self._seed = read_seed(options.get("seed"))
-        seed = seed_word(self._seed)
-        try:
-            self._engine = Engine(settings, seed, space.box, start, *members, space.kinds)
-        except ValueError as error:
-            raise ValueError(space.with_names(str(error))) from None
-        self._limits["max_evals"] = self._engine.max_evals
+            self._autosave = Autosave(self, path)
+
+    def _prepare(
+        self,
+        space: Space,
+        conditions: list[Condition],
+        limits: dict[str, float],
+        maximize: bool,
+        driven: bool,
+    ) -> None:
+        self._space, self._conditions, self._limits = space, conditions, limits
+        self._maximize, self._is_driven = maximize, driven
+        self._constraint_count = len(conditions)
         self._asked = 0
         # Values and violations that workers gave before their turn, by the count of evaluations
         # that precede each.
         self._ahead: dict[int, tuple[float, float]] = {}
         self._recording: Recording | None = None
+        self._autosave = None
+
+    def _begin(
+        self, settings: Settings, options: Mapping[str, Any], size: int | None, record: bool
+    ) -> None:
+        space, x0, init = self._space, options.get("x0"), options.get("init")
+        start = None if x0 is None else space.read_point("x0", x0)
+        members: tuple[Array | None, Array | None, Array | None] = None, None, None
+        if init is not None and not isinstance(init, str):
+            conditions = self._conditions if self._is_driven or self._conditions else None
+            members = read_init(init, space, conditions, size, self._maximize)
+        self._seed = read_seed(options.get("seed"))
+        seed = seed_word(self._seed)
+        try:
+            self._engine = Engine(settings, seed, space.box, space.kinds, start, *members)
+        except ValueError as error:
+            raise ValueError(space.with_names(str(error))) from None
+        self._limits["max_evals"] = self._engine.max_evals
+        if record:
+            self._recording = Recording(space, self._most_evaluations())
+
+    def _resume(self, saved: "Saved", settings: Settings, seed: object, record: bool) -> None:
+        self._seed = saved.seed if seed is None else read_seed(seed)
+        self._engine = engine = saved.engine(settings, self._seed, self._space)
+        self._limits["max_evals"] = engine.max_evals
+        if self._is_driven or self._conditions:
+            saved.expect_constraints(len(self._conditions))
+        self._constraint_count = saved.constraint_count
+        self._ahead = saved.ahead(engine)
+        if record or saved.has_record:
+            self._recording = Recording(self._space, self._most_evaluations())
+            saved.refill(self._recording, self._space, engine.evaluations)
+        if not self._is_driven:
+            self._asked = min(saved.asked, engine.pending)
+            self._catch_up()
+
+    @classmethod
+    def load(
+        cls,
+        path: FilePath,
+        *,
+        bounds: Bounds | None = None,
+        constraints: Constraints | None = None,
+        **limits: Unpack[Limits],
+    ) -> Self:
+        """Goes on from a file that `save` or ``checkpoint=`` wrote, as if it had never stopped.
+
+        Parameters
+        ----------
+        bounds : optional
+            Needed only if a `Choice` holds other things than numbers, strings, None and tuples.
+        constraints : optional
+            Those that the run had, since a file holds no code. Or pass violations to `tell`.
+        **limits
+            `max_evals`, `max_generations`, `max_time`, `target`, `patience`, `ftol` or `xtol`, in
+            place of the saved ones; None lifts one. A larger budget extends a finished run.
+        """
+        refuse_unknown(limits, LIMITS)
+        saved = _open(read_path("path", path))
+        settings, numbers = saved.settings, saved.settings.numbers()
+        settings.clear_limits()
+        settings.set_number("stop_at_target", numbers["stop_at_target"])
+        chosen = set_limits(settings, {**numbers, **limits})
+        space = saved.space() if bounds is None else Space(bounds)
+        conditions = read_constraints(constraints, space, False)
+        run = cls.__new__(cls)
+        run._prepare(space, conditions, chosen, bool(numbers["maximize"]), driven=False)
+        run._resume(saved, settings, None, record=False)
+        return run
+
+    def save(self, path: FilePath) -> None:
+        """Writes a checkpoint, with every value told so far. A failure leaves the earlier file."""
+        from ._checkpoint.writing import save
+
+        save(self, read_path("path", path))
 
     @property
     def done(self) -> bool:
@@ -100,6 +179,8 @@ class Run:
         Asking again before telling returns the unanswered points. A finished run returns no rows.
         """
         limit = sys.maxsize if n is None else min(as_count("n", n, 1), sys.maxsize)
+        if known := [n for n in self._ahead if n > self._engine.evaluations]:
+            limit = min(limit, min(known) - self._engine.evaluations)
         points = self._engine.ask(limit)
         self._asked = len(points)
         return self._space.decode(points)
@@ -127,12 +208,30 @@ class Run:
                 f"values has shape {numbers.shape}, but ask() returned {self._asked} points. "
                 f"Pass shape ({self._asked},), or ask(n) for fewer points."
             )
+        if violations is None and self._constraint_count > len(self._conditions):
+            raise ValueError(
+                "violations is None, but this run was saved with constraints. Pass them again, as "
+                "in Run.load(path, constraints=...), or pass their violations here."
+            )
         totals = None if violations is None else self._read_violations(violations)
+        points = self._engine.ask(self._asked if self._conditions or self._recording else 0)
         if self._conditions:
-            own = total_violations(self._conditions, self._engine.ask(self._asked))
+            own = total_violations(self._conditions, points)
             totals = own if totals is None else self._read_violations(np.c_[totals, own])
         self._asked = 0
-        self._engine.tell(numbers.reshape(-1), totals)
+        self._answer(points, numbers.reshape(-1), totals)
+        self._catch_up()
+        if self._autosave is not None:
+            self._autosave.save_if_due(self)
+
+    def _catch_up(self) -> None:
+        """For a run that `minimize` began: uses its workers' values, and skips its own polish."""
+        engine = self._engine
+        while engine.pending and engine.evaluations in self._ahead and not self._asked:
+            values, violations = np.array([self._ahead.pop(engine.evaluations)]).T.copy()
+            self._answer(engine.ask(1), values, violations)
+        while self._awaits_polish:
+            engine.resume_polish(None)
 
     def _read_violations(self, violations: ArrayLike) -> Array:
         numbers, count = to_array(violations), self._asked
@@ -185,6 +284,10 @@ class Run:
             nan_count=facts["nan_count"],
         )
 
+    def _save_last(self) -> None:
+        if self._autosave is not None:
+            self._autosave.close(self)
+
     def _stop(self, status: Status) -> None:
         self._engine.stop(_STATUSES.index(status))
 
@@ -194,14 +297,7 @@ class Run:
         return min(self._engine.max_evals, self._engine.size * (generations + 1))
 
 
-def _set_polish(settings: Settings, polish: object, driven: bool) -> None:
-    if not callable(polish):
-        expected = "True, False or a function polish(objective, x, bounds)"
-        settings.set_number("polish", as_flag("polish", polish, expected))
-    elif driven:
-        settings.leave_polish_to_caller()
-    else:
-        raise TypeError(
-            f"polish is {shown(polish)}, but here there is no objective to hand to a solver. "
-            "Pass True or False, or use minimize."
-        )
+def _open(path: str) -> "Saved":
+    from ._checkpoint.reading import Saved
+
+    return Saved(path)

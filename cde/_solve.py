@@ -15,7 +15,6 @@ from ._evaluator import Evaluator
 from ._options import Options, refuse_unknown
 from ._polish import Solver, polish, read_solver
 from ._progress import REFRESH_SECONDS, Progress
-from ._recording import Recording
 from ._result import Result, Status
 from ._run import Run
 from ._seeds import Noise, run_noise, seed_word
@@ -46,10 +45,10 @@ def solve(
     workers = read_workers(options.pop("workers", None))
 
     began = time.monotonic()
-    run = Run(method, bounds, options, stop_at_target, driven=True, vectorized=vectorized)
-    if record:
-        run._recording = Recording(run._space, run._most_evaluations())
-    noise = Noise(seed_word(run._seed))
+    run = Run(
+        method, bounds, options, stop_at_target, driven=True, vectorized=vectorized, record=record
+    )
+    noise = Noise(seed_word(run._seed), run._engine.evaluations)
     objective = Call(fun, run._space, tuple(args or ()), vectorized, noise)
     evaluator = Evaluator(objective, run._conditions)
     bar = Progress(run._most_evaluations(), "evals") if progress else None
@@ -58,8 +57,14 @@ def solve(
         is_polished = bool(options.get("polish"))
         with open_driver(run, evaluator, workers, began) as driver:
             _drive(run, driver, evaluator, solver, callback, bar, is_polished)
+        run._save_last()
         return run.result()
     except BaseException as error:
+        try:
+            run._save_last()
+        except OSError as failure:
+            if failure.args != error.args:
+                error.add_note(f"Also: {failure}")
         tell_all(run)
         run._stop(Status.INTERRUPTED)
         # The user's exception must come through, even if it takes no attributes.
@@ -81,13 +86,15 @@ def _drive(
     bar: Progress | None,
     is_polished: bool,
 ) -> None:
-    engine = run._engine
+    engine, autosave = run._engine, run._autosave
     pause_after = math.inf if bar is None and is_cancelled.get() is None else REFRESH_SECONDS
     # A polish may be too short to show between two pauses.
     stepwise = callback is not None or (bar is not None and is_polished)
 
     def report() -> None:
         check_cancelled()  # this run may itself be a job in a pool
+        if autosave is not None:
+            autosave.save_if_due(run)
         if bar is not None:
             stage = "polishing" if engine.polishing and not run.done else ""
             bar.update(engine.evaluations, f"best {engine.best_value:.6g}", stage)
@@ -97,7 +104,7 @@ def _drive(
         if solver is not None and run._awaits_polish:
             polish(run, evaluator, solver, report)
         else:
-            driver(pause_after, stepwise)
+            driver(min(pause_after, autosave.seconds_left) if autosave else pause_after, stepwise)
         report()
         if callback is not None and engine.generations > generations and _stops(callback, run):
             run._stop(Status.CALLBACK)

@@ -14,7 +14,7 @@ from ._variables import Choice, Integer, Real
 
 MAX_OPTIONS = 1_000_000
 
-_REAL, _LOGARITHMIC, _INTEGER = range(3)  # the core's kinds
+REAL, LOGARITHMIC, INTEGER = range(3)  # the core's kinds
 _CONSTANT = (int, float, np.number, np.bool_, str, type(None))
 _POSITION = re.compile(r"\b(bounds|x0|init\[\d+\])\[(\d+)\]")
 
@@ -86,26 +86,29 @@ class Space:
         if isinstance(row, Choice):
             self._choices[j] = _Options(self.place("bounds", j), row.options)
             self._rows[j] = Choice(self._choices[j].items)
-            self._set_kind(j, _INTEGER)
+            self._set_kind(j, INTEGER)
             return 0.0, len(self._choices[j].items) - 1.0
         if isinstance(row, Integer):
             self._integers.append(j)
-            self._set_kind(j, _INTEGER)
+            self._set_kind(j, INTEGER)
         elif not isinstance(row, Real):
             self._rows[j] = ends = read_pair(key, row)
             return ends
         elif as_flag(f"{self.place('bounds', j)}.log", row.log):
-            self._set_kind(j, _LOGARITHMIC)
+            self._set_kind(j, LOGARITHMIC)
         return read_pair(key, (row.low, row.high))
 
     def _set_kind(self, j: int, kind: int) -> None:
         if self.kinds is None:
-            self.kinds = np.full(self.dim, _REAL, np.intc)
+            self.kinds = np.full(self.dim, REAL, np.intc)
         self.kinds[j] = kind
 
     def as_bounds(self) -> Bounds:
         """Bounds that can be read again, even if the user's were an iterator."""
         return self._rows if self.names is None else dict(zip(self.names, self._rows, strict=True))
+
+    def choices(self) -> dict[int, tuple[Any, ...]]:
+        return {j: options.items for j, options in self._choices.items()}
 
     def place(self, argument: str, j: int) -> str:
         return f"{argument}[{j if self.names is None else shown(self.names[j])}]"
@@ -118,7 +121,7 @@ class Space:
         """Which variables a local search may move."""
         free: NDArray[np.bool_] = self.box[0] < self.box[1]
         if self.kinds is not None:
-            free &= self.kinds != _INTEGER
+            free &= self.kinds != INTEGER
         return free
 
     def numbers(self, points: Array) -> Array:
@@ -141,7 +144,7 @@ class Space:
     def _column(self, points: Array, j: int) -> NDArray[Any]:
         if j in self._choices:
             return self._choices[j].table[points[:, j].astype(np.intp)]
-        is_integer = self.kinds is not None and self.kinds[j] == _INTEGER
+        is_integer = self.kinds is not None and self.kinds[j] == INTEGER
         return points[:, j].astype(np.int64 if is_integer else float)
 
     def params(self, point: Array) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 cdef extern from "cde.h" nogil:
     enum:
         CDE_API_VERSION
-        CDE_OK, CDE_BAD_VALUE, CDE_NO_MEMORY, CDE_ABORTED, CDE_OUT_OF_ORDER
+        CDE_OK, CDE_BAD_VALUE, CDE_NO_MEMORY, CDE_ABORTED, CDE_OUT_OF_ORDER, CDE_FILE_ERROR
         CDE_REAL, CDE_LOG, CDE_INTEGER
 
     ctypedef struct cde_error:
@@ -68,6 +68,11 @@ cdef int cde_create(
     cde_error* error,
 ) noexcept nogil
 cdef void cde_free(cde_run* run) noexcept nogil
+cdef int cde_save(cde_run* run, const char* path, cde_error* error) noexcept nogil
+cdef int cde_load(
+    cde_run** run, const char* path, size_t dim, const double* low, const double* high,
+    const cde_options* options, cde_error* error,
+) noexcept nogil
 cdef int cde_ask(
     cde_run* run, size_t limit, const double** points, size_t* n, cde_error* error
 ) noexcept nogil

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .._binding import simd
+from .._files import read_path
 from .._options import LIMITS
 from .._result import Result, Status
 from .._workers.failure import places_of
@@ -46,13 +47,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--maximize", action="store_true", help="search for the highest value")
     add("--vectorized", action="store_true", help="the function takes rows of points")
     add("--workers", type=int, metavar="N", help="evaluate on N cores; -1 for all (default: 1)")
+    add("--checkpoint", metavar="FILE", help="save the run as it goes; resume it if FILE exists")
     add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
     add("--json", action="store_true", help="print the result as JSON")
 
 
 def execute(options: argparse.Namespace) -> int:
     method = read_method(options.method, options.population_size)
-    names = (*LIMITS, "seed", "x0", "init", "maximize", "vectorized", "workers")
+    names = (*LIMITS, "seed", "x0", "init", "maximize", "vectorized", "workers", "checkpoint")
     settings = {name: getattr(options, name) for name in names}
     progress = sys.stderr.isatty() if options.progress is None else options.progress
     try:
@@ -65,12 +67,17 @@ def execute(options: argparse.Namespace) -> int:
         so_far: Result | None = getattr(error, "cde_result", None)
         if so_far is not None and so_far.nfev:
             _show(so_far, method, options.json)
-        if so_far is None or isinstance(error, KeyboardInterrupt):
+        if so_far is None or isinstance(error, KeyboardInterrupt) or _is_unsaved(error, options):
             raise
         print("cde: error:", *_failure(error, options.function).split(), file=sys.stderr)
         return OBJECTIVE_FAILED
     _show(result, method, options.json)
     return OBJECTIVE_FAILED if result.status is Status.NO_FINITE_VALUE else 0
+
+
+def _is_unsaved(error: BaseException, options: argparse.Namespace) -> bool:
+    path = options.checkpoint and read_path("--checkpoint", options.checkpoint)
+    return isinstance(error, OSError) and path is not None and error.filename == path
 
 
 @contextmanager

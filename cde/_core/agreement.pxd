@@ -1,5 +1,7 @@
 # Whether independent episodes end at the same optimum. docs/methods.md states the rule for users.
 
+from libc.stdint cimport int64_t
+
 from .state cimport State
 
 
@@ -11,5 +13,6 @@ cdef extern bint note_episode(
 # Whether state.local is close to the record, but not close enough to agree with it.
 cdef extern bint is_near_miss(const State* state) noexcept nogil
 
-# Whether enough episodes agree on the best point that the run has seen.
-cdef extern bint is_settled(State* state) noexcept nogil
+# How many episodes agree on the best point that the run has seen, and whether that is enough.
+cdef extern int64_t agreeing_on_best(const State* state) noexcept nogil
+cdef extern bint is_settled(const State* state) noexcept nogil

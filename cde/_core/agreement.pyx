@@ -2,6 +2,7 @@
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs, isfinite
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from .local.search cimport is_integer, scale_at
@@ -70,12 +71,15 @@ cdef bint note_episode(
     return better and not matches
 
 
-cdef bint is_settled(State* state) noexcept nogil:
-    cdef Agreement* record = &state.agreement
-    record.agreeing_on_best = record.agreeing * matches_record(state, state.best_row, state.best)
+cdef int64_t agreeing_on_best(const State* state) noexcept nogil:
+    return state.agreement.agreeing * matches_record(state, state.best_row, state.best)
+
+
+cdef bint is_settled(const State* state) noexcept nogil:
+    cdef const Agreement* record = &state.agreement
     if state.settings.ftol == 0 and state.settings.xtol == 0:
         return False
     cdef int extra = min(record.dissenting, MOST_EXTRA_EPISODES)
     if state.space.has_integers:
         extra = MOST_EXTRA_EPISODES
-    return record.agreeing_on_best and record.widely_agreeing >= WIDE_EPISODES_NEEDED + extra
+    return agreeing_on_best(state) and record.widely_agreeing >= WIDE_EPISODES_NEEDED + extra

@@ -48,7 +48,9 @@ cdef int64_t evaluation_budget(const Settings* settings, size_t dim) noexcept no
 cdef ErrorCode choose_size(State* state, const Problem* problem, Error* error) noexcept nogil:
     cdef const Variant* variant = &state.variant
     cdef size_t largest = min(MAX_COORDINATES // problem.dim, <size_t>MAX_POPULATION)
-    if not isnan(state.settings.population_size):
+    if problem.capacity:
+        state.size = problem.capacity
+    elif not isnan(state.settings.population_size):
         state.size = <size_t>state.settings.population_size
     elif problem.init_count >= variant.min_population:
         state.size = problem.init_count
@@ -65,7 +67,7 @@ cdef ErrorCode choose_size(State* state, const Problem* problem, Error* error) n
     if state.dim == 0:
         state.size = 1
     state.capacity = state.size
-    if isnan(state.settings.population_size):
+    if isnan(state.settings.population_size) and not problem.capacity:
         state.capacity = max(state.size, min(variant.largest_population, largest))
     state.local.max_offspring = usual_offspring(min(state.dim, <size_t>MAX_EVOLUTION_DIM))
     state.trial_capacity = max(state.capacity, state.local.max_offspring)
@@ -129,6 +131,7 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
         lay_out_evolution(state, layout)
     state.space.free = take_indices(layout, dim)
     state.space.kinds = take_indices(layout, dim)
+    state.space.given_kinds = take_indices(layout, state.space.dim)
     state.space.low = take_doubles(layout, state.space.dim)
     state.space.high = take_doubles(layout, state.space.dim)
     if state.space.offset:
@@ -145,6 +148,7 @@ cdef ErrorCode size_run(
     cdef bint plain = True
     memset(state, 0, sizeof(State))
     state.settings = settings[0]
+    state.sign = -1.0 if settings.maximize else 1.0
     state.space.dim = problem.dim
     for j in range(problem.dim):
         state.dim += problem.low[j] < problem.high[j]

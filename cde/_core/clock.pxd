@@ -10,11 +10,18 @@ cdef extern from * nogil:
     }
     #else
     #include <time.h>
-    static inline double cde_seconds(void) {
+    static inline double cde_read_clock(clockid_t clock) {
         struct timespec now;
-        clock_gettime(CLOCK_MONOTONIC, &now);
+        clock_gettime(clock, &now);
         return now.tv_sec + 1e-9 * now.tv_nsec;
     }
+    #define cde_seconds() cde_read_clock(CLOCK_MONOTONIC)
+    #endif
+    #ifdef CLOCK_MONOTONIC_COARSE
+    #define cde_rough_seconds() cde_read_clock(CLOCK_MONOTONIC_COARSE)
+    #else
+    #define cde_rough_seconds cde_seconds
     #endif
     """
     double seconds "cde_seconds" ()  # on a monotonic clock
+    double rough_seconds "cde_rough_seconds" ()  # the same, cheaper and up to 10 ms behind

@@ -10,6 +10,9 @@ cdef extern ErrorCode start_run(
     const Settings* settings, const Problem* problem, State** out, Error* error
 ) noexcept nogil
 
+# Sets a loaded run going under its present limits. `saved` holds those that it had before.
+cdef extern void reopen_run(State* state, const Settings* saved) noexcept nogil
+
 # Points `rows` at the batch's unanswered points and returns their number: 0 once the run is over.
 cdef extern size_t ask(State* state, double*** rows) noexcept nogil
 

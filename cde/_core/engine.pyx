@@ -17,26 +17,18 @@ from .local.probe cimport accept_probe, begin_probe, propose_probe
 from .problem cimport Problem
 from .relaxation cimport RELAXED_SHARE, begin_relaxation, forgive, tighten
 from .rng cimport seed_rng
-from .sampling cimport fill_population
-from .selection cimport beats, counted_violation, find_better, score_of, update_leader
-from .settings cimport Settings
-from .space cimport decode_rows, encode_point, point_of
+from .sampling cimport fill_population, first_population_size
+from .selection cimport (
+    beats, counted_violation, find_better, find_leader, no_score, score_of, update_leader,
+)
+from .settings cimport Settings, differs
+from .space cimport decode_rows, encode_point, list_points
 from .state cimport (
     CONVERGED, EVOLVING, INFEASIBLE, INTERRUPTED, MAX_EVALS, MAX_GENERATIONS, NO_FINITE_VALUE,
     AWAITING_POLISH, POLISHING, PROBING, RUNNING, STALLED, STARTING, TARGET, Convergence, Points,
     State, Status, offer, points_from, set_all,
 )
 from .variants.sweep cimport share_spent
-
-
-cdef inline size_t first_population_size(const State* state) noexcept nogil:
-    if state.variant.samples_spares and state.dim:
-        return state.size * (1 + state.variant.spare_members)
-    return state.size
-
-
-cdef inline size_t evaluations_left(const State* state) noexcept nogil:
-    return min(state.max_evals - state.evaluations, <int64_t>1 << 31)
 
 
 cdef void keep_best(State* state, const Points* points, size_t i) noexcept nogil:
@@ -62,69 +54,60 @@ cdef Py_ssize_t note_scores(State* state, const Points* points, size_t count) no
 
 
 cdef void adopt_best(State* state) noexcept nogil:
-    # A local search or an earlier episode may have found it outside the population.
-    state.leader = 0
-    update_leader(state, 0, state.size)
-    if state.size and beats(state.best, score_of(&state.members, state.leader)):
+    # A local search may have found it outside the population.
+    find_leader(state)
+    if beats(state.best, score_of(&state.members, state.leader)):
         memcpy(state.members.rows[state.leader], state.best_row, state.stride * sizeof(double))
         state.members.values[state.leader] = state.best.value
         state.members.violations[state.leader] = state.best.violation
 
 
 cdef void finish(State* state, Status reason) noexcept nogil:
-    state.batch_size = state.told = 0
-    tighten(state, 1)
-    adopt_best(state)
-    is_settled(state)  # brings the count of agreeing episodes up to date
+    # It leaves the search as it is, so that a resumed run goes on as if it had never stopped.
+    state.status = state.reason = reason
     if reason == INTERRUPTED:
-        state.status = INTERRUPTED
-    elif state.evals_to_target >= 0:
+        return
+    if state.evals_to_target >= 0:
         state.status = TARGET
     elif state.best.violation > 0:
         state.status = INFEASIBLE
     elif not state.best.value < INFINITY:
         state.status = NO_FINITE_VALUE
-    else:
-        state.status = reason
-
-
-cdef bint accept_first_population(State* state, size_t count) noexcept nogil:
-    cdef size_t evaluated = (state.batch.rows - state.members.rows) + count
-    cdef size_t missing = first_population_size(state) - evaluated
-    if evaluated < state.size:
-        state.size = evaluated
-        return False
-    set_all(state.members.values + evaluated, missing, NAN)
-    set_all(state.members.violations + evaluated, missing, INFINITY)
-    if state.variant.start and state.dim:
-        state.variant.start(state)
-    update_leader(state, 0, state.size)
-    return missing == 0
+    elif reason == MAX_EVALS and state.phase == POLISHING and state.polish.ending != RUNNING:
+        state.status = state.polish.ending
+    elif reason == MAX_EVALS and state.variant.restarts and is_settled(state):
+        state.status = CONVERGED
 
 
 cdef bint accept_batch(State* state) noexcept nogil:
     # Returns whether the phase's step is complete: the first population, a generation, the probe
     # or the polish.
-    if state.phase == STARTING:
-        return accept_first_population(state, state.told)
-    if state.phase == PROBING:
-        return accept_probe(state, state.told)
-    if state.phase == POLISHING:
-        return accept_polish(state, state.told)
-    if not state.variant.accept(state, state.told):
-        return False
-    state.generations += 1
-    state.cursor = 0
+    if state.phase == EVOLVING:
+        if not state.variant.accept(state):
+            return False
+        state.generations += 1
+        state.cursor = 0
+    elif state.phase == PROBING:
+        return accept_probe(state)
+    elif state.phase == POLISHING:
+        return accept_polish(state)
+    else:
+        if state.variant.start and state.dim:
+            state.variant.start(state)
+        update_leader(state, 0, state.size)
     return True
 
 
 cdef void propose_batch(State* state) noexcept nogil:
-    if state.phase == PROBING:
-        propose_probe(state, evaluations_left(state))
-    elif state.phase == POLISHING:
-        propose_polish(state, evaluations_left(state))
+    if state.phase == EVOLVING:
+        state.variant.propose(state)
+    elif state.phase == PROBING:
+        propose_probe(state)
     else:
-        state.variant.propose(state, evaluations_left(state))
+        propose_polish(state)
+    if state.space.offset:
+        decode_rows(state, state.batch.rows, state.batch_size)
+        list_points(state)
 
 
 cdef Status limit_reached(const State* state) noexcept nogil:
@@ -141,7 +124,8 @@ cdef Status after_generation(State* state) noexcept nogil:
     if state.dim and not state.variant.restarts:  # which relaxes each episode itself
         if state.phase == STARTING:
             begin_relaxation(state)
-        tighten(state, share_spent(state) / RELAXED_SHARE)
+        if state.relaxation.slack > 0:
+            tighten(state, share_spent(state) / RELAXED_SHARE)
     cdef Verdict verdict = judge_population(state)
     state.phase = EVOLVING
     if verdict == SATISFIED or state.dim == 0:
@@ -178,30 +162,34 @@ cdef Status after_step(State* state) noexcept nogil:
     return outcome
 
 
-cdef void publish_batch(State* state) noexcept nogil:
-    cdef size_t k
-    state.told = 0
-    if state.space.offset:
-        if state.phase != STARTING:
-            decode_rows(state, state.batch.rows, state.batch_size)
-        for k in range(state.batch_size):
-            state.space.points[k] = point_of(state, state.batch.rows[k])
+cdef inline bint is_on_target(const State* state) noexcept nogil:
+    return state.evals_to_target >= 0 and state.settings.stop_at_target
+
+
+cdef void go_on(State* state, Status outcome) noexcept nogil:
+    # From between two batches.
+    state.batch_size = state.told = 0
+    if outcome != RUNNING:
+        finish(state, outcome)
+    elif is_on_target(state):
+        finish(state, TARGET)
+    elif state.evaluations < state.max_evals:
+        propose_batch(state)
+    else:
+        finish(state, MAX_EVALS)
 
 
 cdef void advance(State* state) noexcept nogil:
     # Goes on from a fully answered batch to the next one with points in it, or to the end.
-    cdef Status outcome
     while state.status == RUNNING and state.told == state.batch_size:
-        outcome = after_step(state) if accept_batch(state) else RUNNING
-        if state.evaluations >= state.max_evals and outcome == RUNNING:
-            outcome = CONVERGED if state.variant.restarts and is_settled(state) else MAX_EVALS
-            if state.phase == POLISHING and state.polish.ending != RUNNING:
-                outcome = state.polish.ending
-        if outcome != RUNNING or (state.evals_to_target >= 0 and state.settings.stop_at_target):
-            finish(state, outcome)
-        else:
-            propose_batch(state)
-        publish_batch(state)
+        go_on(state, after_step(state) if accept_batch(state) else RUNNING)
+    if state.status == RUNNING and state.evaluations >= state.max_evals:
+        finish(state, MAX_EVALS)
+
+
+cdef void start_clock(State* state) noexcept nogil:
+    cdef double max_time = state.settings.max_time
+    state.deadline = INFINITY if isnan(max_time) else seconds() + max_time
 
 
 cdef ErrorCode start_run(
@@ -212,27 +200,62 @@ cdef ErrorCode start_run(
         return code
     cdef State* state = out[0]
     seed_rng(&state.rng, settings.seed)
-    state.sign = -1.0 if settings.maximize else 1.0
     state.best.value, state.best.violation = NAN, -1.0  # no point yet
     state.evals_to_target = -1
     state.history.spacing = 1
+    state.polish.polished = no_score()
     plan_polish(state)
-    state.deadline = INFINITY if isnan(settings.max_time) else seconds() + settings.max_time
+    start_clock(state)
 
-    cdef size_t count = first_population_size(state)
-    cdef size_t known = fill_population(state, problem, count)
+    offer(state, state.members, first_population_size(state))
+    state.told = fill_population(state, problem, state.batch_size)
     memcpy(state.best_row, state.members.rows[0], state.stride * sizeof(double))
-    if known and note_scores(state, &state.members, known) >= 0:
+    if state.told and note_scores(state, &state.members, state.told) >= 0:
         state.evals_to_target = 0
-    offer(state, points_from(&state.members, known), min(count - known, evaluations_left(state)))
-    publish_batch(state)
+    list_points(state)
     advance(state)
     return OK
 
 
+cdef Status ending_that_holds(const State* state, Status ending, bint retested) noexcept nogil:
+    cdef bint gathered = ending == CONVERGED or (ending == STALLED and state.convergence.refuted)
+    return ending if gathered and not retested else limit_reached(state)
+
+
+cdef void reopen_run(State* state, const Settings* saved) noexcept nogil:
+    cdef const Settings* now = &state.settings
+    cdef bint new_budget = differs(saved.max_evals, now.max_evals)
+    cdef bint retested = (differs(saved.ftol, now.ftol) or saved.xtol != now.xtol
+                          or (state.variant.restarts and new_budget))
+    cdef Status outcome = RUNNING
+    if new_budget or differs(saved.max_generations, now.max_generations):
+        plan_polish(state)
+    if saved.target != now.target:  # or there is none
+        state.evals_to_target = -1
+        if state.best.value <= state.sign * now.target and state.best.violation == 0:
+            state.evals_to_target, state.reason = state.evaluations, TARGET
+    if state.phase == POLISHING and state.polish.ending != RUNNING:
+        state.polish.ending = ending_that_holds(state, state.polish.ending, retested)
+    if state.phase == EVOLVING:
+        outcome = ending_that_holds(state, state.reason, retested) if state.dim else CONVERGED
+    if state.reason == TARGET and is_on_target(state):
+        outcome = TARGET
+
+    start_clock(state)
+    state.status = state.reason = RUNNING
+    list_points(state)
+    if state.batch_size == 0:
+        go_on(state, outcome)
+    elif outcome != RUNNING:
+        finish(state, outcome)
+    advance(state)
+
+
 cdef size_t ask(State* state, double*** rows) noexcept nogil:
     rows[0] = (state.space.points if state.space.offset else state.batch.rows) + state.told
-    return state.batch_size - state.told
+    if state.status != RUNNING:
+        return 0
+    return min(<int64_t>(state.batch_size - state.told), state.max_evals - state.evaluations)
 
 
 cdef void tell(
@@ -268,11 +291,8 @@ cdef void replace_point(State* state, size_t skip, const double* point) noexcept
 
 
 cdef void stop_run(State* state, Status reason) noexcept nogil:
-    if state.status != RUNNING and state.status != AWAITING_POLISH:
-        return
-    if state.told or state.phase == STARTING:
-        accept_batch(state)
-    finish(state, reason)
+    if state.status == RUNNING or state.status == AWAITING_POLISH:
+        finish(state, reason)
 
 
 cdef void resume_polish(State* state, const double* point) noexcept nogil:

@@ -8,6 +8,7 @@ cdef enum ErrorCode:  # cde.h publishes these numbers
     NO_MEMORY
     ABORTED
     OUT_OF_ORDER
+    FILE_ERROR
 
 
 cdef struct Error:

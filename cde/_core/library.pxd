@@ -26,3 +26,6 @@ cdef extern from "cde.h" nogil:
     int cde_ask(cde_run*, size_t, const double**, size_t*, cde_error*)
     int cde_tell(cde_run*, const double*, const double*, size_t, cde_error*)
     int cde_get_result(const cde_run*, double*, cde_result*, cde_error*)
+    int cde_save(cde_run*, const char*, cde_error*)
+    int cde_load(cde_run**, const char*, size_t, const double*, const double*, const cde_options*,
+                 cde_error*)

@@ -3,3 +3,4 @@
 include "api/arguments.pxi"
 include "api/options.pxi"
 include "api/runs.pxi"
+include "api/files.pxi"

@@ -9,6 +9,9 @@ cdef extern void pick_members(
 
 cdef extern size_t picks_needed(int strategy) noexcept nogil
 
+# Says which picks play which part in a classic strategy.
+cdef extern void cast_donors(Plan* plan, int strategy) noexcept nogil
+
 # Draws the donors of a classic strategy. It uses plan.F for both differences.
 cdef extern void draw_donors(State* state, Plan* plan, size_t count, int strategy) noexcept nogil
 

@@ -53,10 +53,9 @@ cdef size_t picks_needed(int strategy) noexcept nogil:
     return roles[strlen(roles) - 1] - c"0" + 1
 
 
-cdef void draw_donors(State* state, Plan* plan, size_t count, int strategy) noexcept nogil:
+cdef void cast_donors(Plan* plan, int strategy) noexcept nogil:
     cdef const char* roles = donor_roles(strategy)
     cdef size_t donors = strlen(roles), p
-    pick_members(state, plan, count, picks_needed(strategy), 0)
     plan.differences = donors // 2
     plan.G = plan.F
     for p in range(donors):
@@ -67,6 +66,11 @@ cdef void draw_donors(State* state, Plan* plan, size_t count, int strategy) noex
             plan.follows_leader = True
         else:
             plan.donors[p] = plan.picks[roles[p] - c"0"]
+
+
+cdef void draw_donors(State* state, Plan* plan, size_t count, int strategy) noexcept nogil:
+    pick_members(state, plan, count, picks_needed(strategy), 0)
+    cast_donors(plan, strategy)
 
 
 cdef inline size_t build(

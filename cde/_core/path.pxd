@@ -1,7 +1,8 @@
 # The core is compiled once for each instruction set. A Path holds the entry points of one copy.
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
+from .archive cimport Archive
 from .errors cimport Error, ErrorCode
 from .objective cimport Objective
 from .problem cimport Problem
@@ -22,6 +23,10 @@ cdef struct Path:
     void (*replace_point)(State*, size_t, const double*) noexcept nogil
     void (*stop_run)(State*, Status) noexcept nogil
     void (*resume_polish)(State*, const double*) noexcept nogil
+    void (*save_run)(State*, Archive*) noexcept nogil
+    ErrorCode (*load_run)(Archive*, const Settings*, const Problem*, State**) noexcept nogil
+    void (*report_population)(const State*, double*, double*, double*) noexcept nogil
+    int64_t (*agreeing_on_best)(const State*) noexcept nogil
     void (*free_state)(State*) noexcept nogil
     const void* (*find_formula)(const char*) noexcept nogil
     int (*evaluate_builtin)(void*, double**, size_t, double*) noexcept nogil

@@ -1,3 +1,6 @@
+from libc.math cimport fabs
+from libc.stdint cimport int64_t
+
 from .errors cimport Error, ErrorCode
 
 
@@ -18,6 +21,11 @@ cdef struct Problem:
     size_t init_count
     const double* init_values  # or NULL, if the rows are to be evaluated
     const double* init_violations  # or NULL, if they are all feasible
+    size_t capacity  # the most members, for a run that is being loaded; else 0
 
 
 cdef extern ErrorCode check_problem(const Problem* problem, Error* error) noexcept nogil
+
+
+cdef inline bint is_whole_number(double value) noexcept nogil:
+    return fabs(value) <= 1e15 and value == <double><int64_t>value

@@ -1,7 +1,6 @@
 """The rules for bounds and starting points."""
 
-from libc.math cimport fabs, isfinite
-from libc.stdint cimport int64_t
+from libc.math cimport isfinite
 from libc.stdio cimport snprintf
 
 from .errors cimport BAD_VALUE, OK, Error, ErrorCode, Numeral, fail, spell
@@ -22,10 +21,6 @@ cdef ErrorCode refuse_bound(size_t j, double low, double high, Error* error) noe
                 "less than 1.79e308 apart.", j, low_text, high_text)
 
 
-cdef inline bint is_integer(double value) noexcept nogil:
-    return fabs(value) <= 1e15 and value == <double><int64_t>value
-
-
 cdef ErrorCode check_kind(const Problem* problem, size_t j, Error* error) noexcept nogil:
     cdef double low = problem.low[j], high = problem.high[j]
     cdef int kind = problem.kinds[j]
@@ -33,7 +28,7 @@ cdef ErrorCode check_kind(const Problem* problem, size_t j, Error* error) noexce
     if kind == LOGARITHMIC and low <= 0:
         return fail(error, BAD_VALUE, "bounds[%zu] is (%s, %s), on a log scale. Pass bounds above "
                     "0, or use a plain scale.", j, spell(low, &room[0]), spell(high, &room[1]))
-    if kind == INTEGER and not (is_integer(low) and is_integer(high)):
+    if kind == INTEGER and not (is_whole_number(low) and is_whole_number(high)):
         return fail(error, BAD_VALUE, "bounds[%zu] is (%s, %s), for an integer. Pass whole numbers "
                     "from -1e15 to 1e15.", j, spell(low, &room[0]), spell(high, &room[1]))
     if not REAL <= kind <= INTEGER:
@@ -44,7 +39,7 @@ cdef ErrorCode check_kind(const Problem* problem, size_t j, Error* error) noexce
 
 cdef inline bint allows(const Problem* problem, size_t j, double value) noexcept nogil:
     return problem.low[j] <= value <= problem.high[j] and not (
-        problem.kinds and problem.kinds[j] == INTEGER and not is_integer(value)
+        problem.kinds and problem.kinds[j] == INTEGER and not is_whole_number(value)
     )
 
 

@@ -6,7 +6,7 @@ from .convergence cimport extent_of
 from .local.search cimport is_integer, width_of
 from .mathx cimport scalar_exp, scalar_log, scalar_root
 from .ranking cimport sort_best
-from .selection cimport update_leader
+from .selection cimport find_leader
 from .state cimport Relaxation, State
 
 
@@ -23,8 +23,7 @@ cdef double mean_extent(const State* state) noexcept nogil:
 cdef void set_slack(State* state, double slack) noexcept nogil:
     state.relaxation.slack = slack
     forgive(state.members.violations, state.capacity * (1 + state.variant.spare_members), slack)
-    state.leader = 0
-    update_leader(state, 0, state.size)
+    find_leader(state)
 
 
 cdef void begin_relaxation(State* state) noexcept nogil:

@@ -12,3 +12,9 @@ cdef extern void sample_magnitudes(State* state, double** rows, size_t count) no
 cdef extern size_t fill_population(
     State* state, const Problem* problem, size_t count
 ) noexcept nogil
+
+
+cdef inline size_t first_population_size(const State* state) noexcept nogil:
+    if state.variant.samples_spares and state.dim:
+        return state.size * (1 + state.variant.spare_members)
+    return state.size

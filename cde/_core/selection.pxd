@@ -1,6 +1,6 @@
 # The one order on points: by violation, then by value, with NaN last.
 
-from libc.math cimport INFINITY, isnan
+from libc.math cimport INFINITY, NAN, isnan
 
 from .lanes cimport at_most, equal, greater, is_nan, lane_bits, less, mask, splat, vec
 from .state cimport Points, Score, State
@@ -35,6 +35,17 @@ cdef inline mask no_worse(
 
 cdef inline double counted_violation(double told) noexcept nogil:
     return INFINITY if isnan(told) else max(told, 0.0)
+
+
+cdef inline void find_leader(State* state) noexcept nogil:
+    state.leader = 0
+    update_leader(state, 0, state.size)
+
+
+cdef inline Score no_score() noexcept nogil:
+    cdef Score score
+    score.value, score.violation = NAN, INFINITY
+    return score
 
 
 cdef inline Score score_of(const Points* points, size_t i) noexcept nogil:

@@ -125,6 +125,14 @@ cdef struct Settings:
     int strict  # no violation is ever forgiven, as infeasible points have no value
 
 
+cdef struct Setting:
+    const char* name
+    double number
+    char[24] choice  # empty if the setting is a number
+    bint is_limit  # it says when to stop, so a resumed run may change it
+
+
+cdef extern void clear_limits(Settings* settings) noexcept nogil
 cdef extern ErrorCode default_settings(
     Settings* settings, const char* method, Error* error
 ) noexcept nogil
@@ -137,3 +145,12 @@ cdef extern ErrorCode set_choice(
 
 # The values that a setting takes, joined by ", "; NULL if it takes a number or does not exist.
 cdef extern const char* choices_for(Settings* settings, const char* name) noexcept nogil
+
+# Lists the method's name, then all its named settings. Returns false past the last.
+cdef extern bint setting_at(
+    const Settings* settings, size_t position, Setting* setting
+) noexcept nogil
+
+
+cdef inline bint differs(double one, double other) noexcept nogil:
+    return one != other and (one == one or other == other)  # two unset numbers are alike

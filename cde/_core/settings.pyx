@@ -2,14 +2,16 @@
 
 from libc.float cimport DBL_MAX
 from libc.math cimport NAN
-from libc.stdint cimport int64_t
-from libc.string cimport memset, strcmp, strcspn, strlen, strncmp
+from libc.string cimport memcpy, memset, strcmp, strcspn, strlen, strncmp
 
 from .errors cimport BAD_VALUE, OK, Error, ErrorCode, Numeral, fail, spell
+from .problem cimport is_whole_number
 
 
 cdef struct Rule:
-    const char* name  # the setting that is being looked up
+    const char* name  # the setting that is being looked up, or NULL to find one by position
+    size_t position  # counts down
+    bint is_limit
     double* number  # exactly one of these three is set once the name is found
     int* choice
     int* switch
@@ -19,18 +21,26 @@ cdef struct Rule:
     const char* expected  # the choices, or the range in words
 
 
-cdef void real(
+cdef bint is_sought(Rule* rule, const char* name) noexcept nogil:
+    if rule.name == NULL and rule.position == 0:
+        rule.name = name
+    rule.position -= 1
+    return rule.name != NULL and strcmp(name, rule.name) == 0
+
+
+cdef bint real(
     Rule* rule, const char* name, double* field, double low, double high, const char* expected
 ) noexcept nogil:
-    if strcmp(name, rule.name) == 0:
-        rule.number, rule.low, rule.high, rule.expected = field, low, high, expected
+    if not is_sought(rule, name):
+        return False
+    rule.number, rule.low, rule.high, rule.expected = field, low, high, expected
+    return True
 
 
 cdef void whole(
     Rule* rule, const char* name, double* field, double low, double high, const char* expected
 ) noexcept nogil:
-    if strcmp(name, rule.name) == 0:
-        real(rule, name, field, low, high, expected)
+    if real(rule, name, field, low, high, expected):
         rule.whole = True
 
 
@@ -39,12 +49,12 @@ cdef void chance(Rule* rule, const char* name, double* field) noexcept nogil:
 
 
 cdef void choice(Rule* rule, const char* name, int* field, const char* choices) noexcept nogil:
-    if strcmp(name, rule.name) == 0:
+    if is_sought(rule, name):
         rule.choice, rule.expected = field, choices
 
 
 cdef void switch(Rule* rule, const char* name, int* field) noexcept nogil:
-    if strcmp(name, rule.name) == 0:
+    if is_sought(rule, name):
         rule.switch, rule.expected = field, "true or false"
         rule.low, rule.high, rule.whole = 0, 1, True
 
@@ -99,6 +109,9 @@ cdef void run_rules(Rule* rule, Settings* s) noexcept nogil:
     switch(rule, "maximize", &s.maximize)
     switch(rule, "polish", &s.polish)
     choice(rule, "init", &s.init, "uniform, latin")
+
+
+cdef void limit_rules(Rule* rule, Settings* s) noexcept nogil:
     whole(rule, "max_evals", &s.max_evals, 1, DBL_MAX, "a whole number, 1 or more")
     whole(rule, "max_generations", &s.max_generations, 0, DBL_MAX, "a whole number, 0 or more")
     whole(rule, "patience", &s.patience, 1, DBL_MAX, "a whole number of generations, 1 or more")
@@ -109,13 +122,23 @@ cdef void run_rules(Rule* rule, Settings* s) noexcept nogil:
     real(rule, "xtol", &s.xtol, 0, 1, "a number up to 1, or 0 to switch it off")
 
 
-cdef Rule find_rule(Settings* settings, const char* name) noexcept nogil:
+cdef Rule find_rule(Settings* settings, const char* name, size_t position=0) noexcept nogil:
     cdef Rule rule
     memset(&rule, 0, sizeof(Rule))
-    rule.name = name
+    rule.name, rule.position = name, position
     method_rules(&rule, settings, settings.method)
     run_rules(&rule, settings)
+    if rule.expected == NULL:
+        limit_rules(&rule, settings)
+        rule.is_limit = True
     return rule
+
+
+cdef const char* method_names() noexcept nogil:
+    return (
+        "de, wmwcde, hde, convexde, convexjde, jde, gde, depc, derl, sade, nsde, "
+        "jade, shade, lshade, jso, lsrtde, auto"
+    )
 
 
 cdef int position_in(const char* choices, const char* value) noexcept nogil:
@@ -131,13 +154,17 @@ cdef int position_in(const char* choices, const char* value) noexcept nogil:
         position += 1
 
 
+cdef void clear_limits(Settings* s) noexcept nogil:
+    s.max_evals = s.max_generations = s.max_time = s.target = s.patience = s.ftol = NAN
+    s.xtol, s.stop_at_target = 1e-10, True
+
+
 cdef void set_defaults(Settings* s, int m) noexcept nogil:
     # The Python classes state the same defaults; the tests compare them.
     memset(s, 0, sizeof(Settings))
     s.method = m
     s.population_size = s.F_high = s.wavelet_rate = s.deviation_atol = NAN
-    s.max_evals = s.max_generations = s.max_time = s.target = s.patience = s.ftol = NAN
-    s.xtol, s.stop_at_target = 1e-10, True
+    clear_limits(s)
     s.polish = m == AUTO
     s.F, s.CR, s.tau_f, s.tau_cr = 0.5, 0.9, 0.1, 0.1
     if m in (CONVEX_DE, CONVEX_JDE, JDE, GDE, LSRTDE):
@@ -156,19 +183,12 @@ cdef void set_defaults(Settings* s, int m) noexcept nogil:
 cdef ErrorCode default_settings(
     Settings* settings, const char* method, Error* error
 ) noexcept nogil:
-    cdef const char* methods = (
-        "de, wmwcde, hde, convexde, convexjde, jde, gde, depc, derl, sade, nsde, "
-        "jade, shade, lshade, jso, lsrtde, auto"
-    )
+    cdef const char* methods = method_names()
     cdef int position = position_in(methods, method)
     if position < 0:
         return fail(error, BAD_VALUE, "method is '%.60s'. Pass one of: %s.", method, methods)
     set_defaults(settings, position)
     return OK
-
-
-cdef inline bint is_whole(double value) noexcept nogil:
-    return value > 9e15 or value == <double><int64_t>value
 
 
 cdef ErrorCode unknown(const char* name, Error* error) noexcept nogil:
@@ -182,7 +202,8 @@ cdef ErrorCode set_number(
     cdef Numeral shown
     if rule.expected == NULL:
         return unknown(name, error)
-    if rule.choice or not rule.low <= value <= rule.high or (rule.whole and not is_whole(value)):
+    cdef bint is_fraction = rule.whole and value <= 1e15 and not is_whole_number(value)
+    if rule.choice or not rule.low <= value <= rule.high or is_fraction:
         return fail(error, BAD_VALUE, "%s is %s. Pass %s%s.", name, spell(value, &shown),
                     <const char*>"one of: " if rule.choice else <const char*>"", rule.expected)
     if rule.switch:
@@ -210,3 +231,24 @@ cdef ErrorCode set_choice(
 cdef const char* choices_for(Settings* settings, const char* name) noexcept nogil:
     cdef Rule rule = find_rule(settings, name)
     return rule.expected if rule.choice else NULL
+
+
+cdef void name_choice(Setting* setting, const char* choices, int position) noexcept nogil:
+    for _ in range(position):
+        choices += strcspn(choices, ",") + 2
+    memcpy(setting.choice, choices, strcspn(choices, ","))
+
+
+cdef bint setting_at(const Settings* settings, size_t position, Setting* setting) noexcept nogil:
+    cdef Rule rule = find_rule(<Settings*>settings, NULL, position - 1)
+    memset(setting, 0, sizeof(Setting))
+    if position == 0:
+        setting.name = "method"
+        name_choice(setting, method_names(), settings.method)
+        return True
+    setting.name, setting.is_limit = rule.name, rule.is_limit
+    if rule.choice:
+        name_choice(setting, rule.expected, rule.choice[0])
+    elif rule.name:
+        setting.number = rule.switch[0] if rule.switch else rule.number[0]
+    return rule.name != NULL

@@ -12,3 +12,10 @@ cdef extern void decode_rows(const State* state, double** rows, size_t count) no
 
 cdef inline double* point_of(const State* state, double* row) noexcept nogil:
     return row + state.space.offset
+
+
+cdef inline void list_points(State* state) noexcept nogil:
+    # Call when the batch changes.
+    cdef size_t k
+    for k in range(state.batch_size if state.space.offset else 0):
+        state.space.points[k] = point_of(state, state.batch.rows[k])

@@ -19,9 +19,9 @@ cdef void map_box(State* state, const Problem* problem) noexcept nogil:
     memcpy(space.low, problem.low, problem.dim * sizeof(double))
     memcpy(space.high, problem.high, problem.dim * sizeof(double))
     for j in range(problem.dim):
+        space.given_kinds[j] = problem.kinds[j] if problem.kinds else REAL
         if problem.low[j] < problem.high[j]:
-            space.free[k] = j
-            space.kinds[k] = problem.kinds[j] if problem.kinds else REAL
+            space.free[k], space.kinds[k] = j, space.given_kinds[j]
             margin = 0.5 if space.kinds[k] == INTEGER else 0.0  # the ends get a full share
             state.low[k] = encoded(problem.low[j], space.kinds[k]) - margin
             state.high[k] = max(encoded(problem.high[j], space.kinds[k]) + margin, state.low[k])

@@ -6,12 +6,14 @@
 
 from libc.stdint cimport int16_t, int64_t, uint16_t, uint32_t
 
+from .archive cimport Archive
 from .rng cimport Rng
 from .settings cimport Settings
 
 
 cdef enum:
     MAX_DONORS = 5
+    SMALLEST_POPULATION = 4  # that shrinking leaves
     HISTORY_CAPACITY = 1024
     ALIGNMENT = 64
     SLACK_BYTES = 128
@@ -87,16 +89,20 @@ cdef struct Variant:
     void (*start)(State* state) noexcept nogil
     # Fills in the donors and scales of plan.targets[:count].
     void (*draw)(State* state, Plan* plan, size_t count) noexcept nogil
-    # Offers the next batch, of 1 to `room` points, or none to pass on to accept.
-    void (*propose)(State* state, size_t room) noexcept nogil
-    # Takes in the first `count` points of the batch. Returns whether the generation is complete.
-    bint (*accept)(State* state, size_t count) noexcept nogil
+    # Offers the next batch, or no points to pass on to accept. The budget may end inside a batch.
+    void (*propose)(State* state) noexcept nogil
+    # Takes in the batch, once all of it has values. Returns whether the generation is complete.
+    bint (*accept)(State* state) noexcept nogil
+    # Saves or loads what the hooks hand on to each other. If a batch is on offer, loading checks
+    # its size and, unless it is the first trials, points state.batch at it.
+    void (*store)(State* state, Archive* archive) noexcept nogil
 
 
 cdef struct Space:
     size_t dim  # the caller's variables, fixed ones included
     double* low
     double* high
+    uint32_t* given_kinds
     uint32_t* free  # the caller's index of each free variable
     uint32_t* kinds  # of each free variable
     bint has_logarithms
@@ -158,7 +164,6 @@ cdef struct Agreement:
     double first_value  # the best of the first population
     int64_t episodes
     int64_t agreeing  # with the record
-    int64_t agreeing_on_best  # the same, or 0 while the run holds a clearly better point
     int64_t widely_agreeing  # of those, the ones that searched the whole box
     int64_t dissenting  # searched the whole box to their end, and ended elsewhere
 
@@ -195,10 +200,12 @@ cdef struct State:
     Phase phase
     size_t cursor  # the variant's place in the generation; 0 at its start
     Points batch
-    size_t batch_size
+    size_t batch_size  # 0 if the run ended before it proposed the next batch
     size_t told
+    bint challenges  # point k of the batch replaces member cursor + k if it is no worse
 
     Status status
+    Status reason  # why it ended, whatever it had found. A resumed run may go on from there.
     double sign
     double* best_row
     Score best
@@ -248,7 +255,7 @@ cdef inline void swap_points(Points* one, size_t i, Points* other, size_t k) noe
 
 cdef inline void offer(State* state, Points points, size_t count) noexcept nogil:
     state.batch = points
-    state.batch_size = count
+    state.batch_size, state.challenges = count, False
 
 
 cdef inline void set_all(double* column, size_t count, double value) noexcept nogil:

@@ -27,8 +27,9 @@ enum {
     CDE_OK = 0,
     CDE_BAD_VALUE = 1,
     CDE_NO_MEMORY = 2,
-    CDE_ABORTED = 3,     /* a cde_batch_function returned non-zero */
-    CDE_OUT_OF_ORDER = 4 /* cde_tell with no points waiting */
+    CDE_ABORTED = 3,      /* a cde_batch_function returned non-zero */
+    CDE_OUT_OF_ORDER = 4, /* cde_tell with no points waiting */
+    CDE_FILE_ERROR = 5    /* a file cannot be read or written */
 };
 
 /* A call that fails says why here, unless it was passed NULL. */
@@ -97,6 +98,13 @@ CDE_API int cde_tell(cde_run *run, const double *values, const double *violation
                      cde_error *error);
 /* The best point and the state of the run, at any time. */
 CDE_API int cde_get_result(const cde_run *run, double *x, cde_result *result, cde_error *error);
+
+/* Writes a checkpoint, at any time. A failure leaves any earlier file as it was. */
+CDE_API int cde_save(cde_run *run, const char *path, cde_error *error);
+/* Like cde_create, but goes on from a checkpoint; call cde_ask next. With NULL options, the saved
+ * ones hold. Otherwise only their limits may differ from those, and the bounds never may. */
+CDE_API int cde_load(cde_run **run, const char *path, size_t dim, const double *low,
+                     const double *high, const cde_options *options, cde_error *error);
 
 #ifdef __cplusplus
 }

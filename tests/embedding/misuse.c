@@ -1,4 +1,4 @@
-/* misuse METHOD...: every mistake gets a code and a message. Link with --wrap for the allocators. */
+/* misuse FOLDER METHOD...: every mistake gets a code and a message. Link with --wrap for malloc. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -207,11 +207,43 @@ static void failing_allocations(const char *method) {
     allocations_left = -1;
 }
 
+static void bad_files(const char *folder) {
+    char path[4096];
+    const double wider[2] = {high[0] + 1, high[1]};
+    cde_options *other;
+    cde_run *run, *loaded;
+    snprintf(path, sizeof path, "%s/absent/run.cde", folder);
+    WORKS(cde_create, &run, 2, low, high, NULL);
+    WORKS(cde_options_create, &other, "jde");
+    FAILS(CDE_FILE_ERROR, "cannot be written", cde_save, run, path);
+    FAILS(CDE_FILE_ERROR, "cannot be read", cde_load, &loaded, path, 2, low, high, NULL);
+    FAILS(CDE_FILE_ERROR, "not a regular file", cde_save, run, folder);
+    REFUSED("path is NULL", cde_save, run, NULL);
+    snprintf(path, sizeof path, "%s/run.cde", folder);
+    REFUSED("run is NULL", cde_save, NULL, path);
+    WORKS(cde_save, run, path);
+    REFUSED("2 variables there", cde_load, &loaded, path, 1, low, high, NULL);
+    REFUSED("bounds[0]", cde_load, &loaded, path, 2, low, wider, NULL);
+    REFUSED("auto there, and jde", cde_load, &loaded, path, 2, low, high, other);
+    for (long allowed = 0; !loaded; allowed++) {
+        allocations_left = allowed;
+        int code = cde_load(&loaded, path, 2, low, high, NULL, &error);
+        REQUIRE(loaded ? code == CDE_OK : code == CDE_NO_MEMORY && strstr(error.message, "memory"));
+    }
+    allocations_left = -1;
+    cde_free(loaded);
+    fclose(fopen(path, "w"));
+    REFUSED("is truncated", cde_load, &loaded, path, 2, low, high, NULL);
+    cde_options_free(other);
+    cde_free(run);
+}
+
 int main(int argc, char **argv) {
     REQUIRE(cde_api_version() == CDE_API_VERSION);
     bad_options();
     bad_problems();
-    for (int k = 1; k < argc; k++) {
+    bad_files(argv[1]);
+    for (int k = 2; k < argc; k++) {
         cde_options *options;
         WORKS(cde_options_create, &options, argv[k]);
         WORKS(cde_options_set_number, options, "max_evals", 1000);
@@ -220,6 +252,6 @@ int main(int argc, char **argv) {
         cde_options_free(options);
         failing_allocations(argv[k]);
     }
-    printf("%d methods\n", argc - 1);
+    printf("%d methods\n", argc - 2);
     return 0;
 }

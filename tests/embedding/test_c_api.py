@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 import cde
 from cde.methods._registry import METHODS
 
+from ..support import fingerprint
 from .toolchain import build_c, on_linux, run
 from .valley import BOUNDS, SEED, valley
 
@@ -43,6 +44,18 @@ def test_c_visits_the_points_that_python_does(trace, name):
     result = cde.minimize(valley, BOUNDS, method=name, seed=SEED, max_evals=3001, record=True)
     for driver in DRIVERS:
         assert_equals_python(trace(name, driver, max_evals=3001), result)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_c_resumes_its_checkpoints_and_python_does_too(trace, name, tmp_path):
+    path, options = tmp_path / "run.cde", {"method": name, "seed": SEED, "max_evals": 620}
+    result = cde.minimize(valley, BOUNDS, record=True, **options)
+    assert_equals_python(trace(name, path, max_evals=620), result)
+    assert 500 < cde.Run.load(path).result().nfev < 620
+    assert fingerprint(cde.minimize(valley, BOUNDS, checkpoint=path, **options)) == fingerprint(
+        result
+    )
+    assert trace(name, path, "mixed", max_evals=620) == trace(name, "ask", "mixed", max_evals=620)
 
 
 def test_no_method_is_the_default_of_python(trace):
@@ -100,4 +113,4 @@ def test_every_mistake_gets_a_code_and_leaks_nothing(tmp_path):
             pytest.skip("AddressSanitizer is not installed")
         flags += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     command = build_c("misuse.c", tmp_path / "misuse", *flags)
-    assert run(*command, *METHODS) == f"{len(METHODS)} methods\n"
+    assert run(*command, tmp_path, *METHODS) == f"{len(METHODS)} methods\n"

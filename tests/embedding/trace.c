@@ -1,4 +1,5 @@
 /* trace METHOD DRIVER plain|mixed [NAME VALUE]...
+ * DRIVER is point, batch, ask, or the path of a checkpoint.
  * Prints a run's result, then every point that it evaluated, as exact hexadecimal floats. */
 #include <stdio.h>
 #include <stdlib.h>
@@ -43,8 +44,9 @@ static int excesses(const double *x, size_t n, size_t dim, double *out, void *co
     return 0;
 }
 
-static void ask_and_tell(int mixed, size_t *count, const cde_options *options, double *x,
-                         cde_result *result) {
+/* With a path, the run passes through that file after every few points. */
+static void ask_and_tell(int mixed, size_t *count, const cde_options *options, const char *path,
+                         double *x, cde_result *result) {
     enum { LIMIT = 7 };
     double values[LIMIT], violations[LIMIT];
     const double *points;
@@ -55,6 +57,11 @@ static void ask_and_tell(int mixed, size_t *count, const cde_options *options, d
         valleys(points, n, DIM, values, count);
         excesses(points, n, DIM, violations, count);
         check(cde_tell(run, values, mixed ? violations : NULL, n, &error));
+        if (path && *count % 50 < LIMIT) {
+            check(cde_save(run, path, &error));
+            cde_free(run);
+            check(cde_load(&run, path, DIM, low, high, *count % 2 ? options : NULL, &error));
+        }
     }
     check(cde_get_result(run, x, result, &error));
     cde_free(run);
@@ -93,7 +100,7 @@ int main(int argc, char **argv) {
         check(cde_minimize_batch(valleys, mixed ? excesses : NULL, &count, DIM, low, high, options,
                                  x, &result, &error));
     else
-        ask_and_tell(mixed, &count, options, x, &result);
+        ask_and_tell(mixed, &count, options, strcmp(argv[2], "ask") ? argv[2] : NULL, x, &result);
     cde_options_free(options);
 
     printf("%s %d %lld %lld %a %a\n", result.status, result.success, (long long)result.nfev,

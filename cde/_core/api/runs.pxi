@@ -31,6 +31,18 @@ cdef const char* status_name(Status status) noexcept nogil:
     return name
 
 
+cdef ErrorCode prepare_run(
+    Run* run, Problem* problem, size_t dim, const double* low, const double* high,
+    const Options* options, Error* error,
+) noexcept nogil:
+    memset(problem, 0, sizeof(Problem))
+    problem.dim, problem.low, problem.high = dim, low, high
+    if (is_null(low, "low", error) or is_null(high, "high", error)
+            or (options and add_tables(problem, options, error)) or choose_path(&run.path, error)):
+        return BAD_VALUE
+    return OK
+
+
 cdef ErrorCode begin_run(
     Run* run, size_t dim, const double* low, const double* high, const Options* options,
     Error* error,
@@ -40,10 +52,7 @@ cdef ErrorCode begin_run(
     if options == NULL:
         default_options(&defaults, NULL, error)
         options = &defaults
-    memset(&problem, 0, sizeof(Problem))
-    problem.dim, problem.low, problem.high = dim, low, high
-    if (is_null(low, "low", error) or is_null(high, "high", error)
-            or add_tables(&problem, options, error) or choose_path(&run.path, error)):
+    if prepare_run(run, &problem, dim, low, high, options, error):
         return BAD_VALUE
     return run.path.start_run(&options.settings, &problem, &run.state, error)
 
@@ -110,22 +119,31 @@ cdef int cde_minimize_batch(
     return run_to_end(&value, &excess, low, high, options, x, result, error)
 
 
+cdef ErrorCode new_run(cde_run** run, Error* error) noexcept nogil:
+    if is_null(run, "run", error):
+        return BAD_VALUE
+    run[0] = <cde_run*>calloc(1, sizeof(Run))
+    return OK if run[0] else no_memory_for("a run", error)
+
+
+cdef ErrorCode keep_if_made(cde_run** run, ErrorCode code) noexcept nogil:
+    if code != OK:
+        free(run[0])
+        run[0] = NULL
+    return code
+
+
 cdef int cde_create(
     cde_run** run, size_t dim, const double* low, const double* high, const cde_options* options,
     cde_error* error,
 ) noexcept nogil:
     cdef Error unread
     cdef Error* report = report_to(error, &unread)
-    if is_null(run, "run", report):
-        return BAD_VALUE
-    run[0] = <cde_run*>calloc(1, sizeof(Run))
-    if run[0] == NULL:
-        return no_memory_for("a run", report)
-    cdef ErrorCode code = begin_run(<Run*>run[0], dim, low, high, <const Options*>options, report)
+    cdef ErrorCode code = new_run(run, report)
     if code != OK:
-        free(run[0])
-        run[0] = NULL
-    return code
+        return code
+    code = begin_run(<Run*>run[0], dim, low, high, <const Options*>options, report)
+    return keep_if_made(run, code)
 
 
 cdef void cde_free(cde_run* run) noexcept nogil:

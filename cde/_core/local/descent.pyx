@@ -8,8 +8,10 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite
 from libc.string cimport memcpy, memset
 
+from ..archive cimport Archive, store_any, stored_count, stored_flag, stored_whole
 from ..mathx cimport scalar_root
 from ..state cimport Layout, State, offer, take, take_doubles
+from ..storage cimport store_coordinates
 from .search cimport is_integer, keep_if_better, scale_at, width_of
 
 
@@ -135,13 +137,13 @@ cdef bint place_on_line(State* state, const Descent* d) noexcept nogil:
     return differs
 
 
-cdef void propose_descent(State* state, size_t room) noexcept nogil:
+cdef void propose_descent(State* state) noexcept nogil:
     cdef Descent* d = <Descent*>state.local.descent
     cdef size_t count = 0, k = d.next_difference, j
     if d.on_line:
         offer(state, state.trials, place_on_line(state, d))
         return
-    while k < differences_due(state, d) and count < min(room, state.trial_capacity):
+    while k < differences_due(state, d) and count < state.trial_capacity:
         if offset_of(state, d, k) != 0:
             j = k % state.dim
             memcpy(state.trials.rows[count], d.origin, state.dim * sizeof(double))
@@ -308,14 +310,44 @@ cdef void end_iteration(State* state, Descent* d) noexcept nogil:
     begin_iteration(state, d)
 
 
-cdef bint accept_descent(State* state, size_t count) noexcept nogil:
+cdef bint accept_descent(State* state) noexcept nogil:
     cdef Descent* d = <Descent*>state.local.descent
     if d.on_line:
-        if count and continue_line(state, d):
+        if state.batch_size and continue_line(state, d):
             return False
     else:
-        note_differences(state, d, count)
+        note_differences(state, d, state.batch_size)
         if d.next_difference < differences_due(state, d) or begin_line(state, d):
             return False
     end_iteration(state, d)
     return True
+
+
+cdef void store_descent(State* state, Archive* archive) noexcept nogil:
+    cdef Descent* d = <Descent*>state.local.descent
+    cdef size_t dim = state.dim
+    archive.group = "descent"
+    store_coordinates(state, archive, "origin", d.origin)
+    store_any(archive, "value", &d.value, 1)
+    store_any(archive, "gradient", d.gradient, dim)
+    store_any(archive, "curvature", d.curvature, dim)
+    store_any(archive, "near", d.near, dim)
+    store_any(archive, "far", d.far, dim)
+    store_any(archive, "near_slope", d.near_slope, dim)
+    store_any(archive, "far_slope", d.far_slope, dim)
+    d.central = stored_flag(archive, "central", d.central)
+    d.next_difference = stored_whole(archive, "next_difference", d.next_difference, 0, 2 * dim)
+    store_any(archive, "moves", d.moves, d.max_pairs * dim)
+    store_any(archive, "changes", d.changes, d.max_pairs * dim)
+    d.pairs = stored_whole(archive, "pairs", d.pairs, 0, d.max_pairs - 1)
+    d.newest = stored_whole(archive, "newest", d.newest, 0, d.max_pairs - 1)
+    d.moved = stored_flag(archive, "moved", d.moved)
+    store_any(archive, "direction", d.direction, dim)
+    d.on_line = stored_flag(archive, "on_line", d.on_line)
+    store_any(archive, "slope", &d.slope, 1)
+    store_any(archive, "step", &d.step, 1)
+    store_any(archive, "best_step", &d.best_step, 1)
+    d.line_trials = stored_whole(archive, "line_trials", d.line_trials, 0, MAX_LINE_TRIALS)
+    d.last_trial = stored_flag(archive, "last_trial", d.last_trial)
+    d.iterations = stored_count(archive, "iterations", d.iterations)
+    d.stalls = stored_whole(archive, "stalls", d.stalls, 0, MAX_STALLS)

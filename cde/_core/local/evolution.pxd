@@ -1,3 +1,4 @@
+from ..archive cimport Archive
 from ..state cimport Layout, State
 
 
@@ -11,6 +12,7 @@ cdef extern size_t usual_offspring(size_t dim) noexcept nogil
 # Call start_from() first, and fill state.local.spread with each variable's first deviation. The
 # search ends when all have shrunk by the factor `shrink`, or when it gets no further.
 cdef extern void begin_evolution(State* state, size_t offspring, double shrink) noexcept nogil
-cdef extern void propose_evolution(State* state, size_t room) noexcept nogil
-# Returns whether a generation is complete. state.local.done then tells whether it was the last.
-cdef extern bint accept_evolution(State* state, size_t count) noexcept nogil
+cdef extern void propose_evolution(State* state) noexcept nogil
+# state.local.done then tells whether the generation was the last.
+cdef extern void accept_evolution(State* state) noexcept nogil
+cdef extern void store_evolution(State* state, Archive* archive, bint offering) noexcept nogil

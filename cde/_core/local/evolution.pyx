@@ -5,10 +5,11 @@ unbounded, and its points are reflected into the box.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, NAN, fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy, memset
 
+from ..archive cimport Archive, expect_field, store_any, stored_count, stored_whole
 from ..draws cimport fill_normal
 from ..lanes cimport (
     WIDTH, all_lanes, choose, clamp, is_within, load, splat, store, vec, vectors_for,
@@ -16,8 +17,9 @@ from ..lanes cimport (
 from ..mathx cimport scalar_exp, scalar_log, scalar_root
 from ..ranking cimport sort_best
 from ..repair cimport folded
-from ..selection cimport beats, score_of
+from ..selection cimport beats, no_score, score_of
 from ..state cimport Layout, Score, State, offer, take, take_doubles, take_indices
+from ..storage cimport expect_batch, store_matrix, store_score
 from .search cimport keep_if_better
 
 
@@ -106,8 +108,7 @@ cdef void begin_evolution(State* state, size_t offspring, double shrink) noexcep
     cdef size_t dim = state.dim, j
     e.offspring, e.shrink, e.sigma, e.unfilled = offspring, shrink, 1.0, 1.0
     e.generation = e.improved_at = e.level_generations = 0
-    e.best.value, e.best.violation = NAN, INFINITY
-    e.best_median = e.best
+    e.best = e.best_median = no_score()
     set_rates(e, dim)
     memcpy(e.mean, state.local.row, dim * sizeof(double))
     memset(e.sigma_path, 0, dim * sizeof(double))
@@ -128,7 +129,7 @@ cdef inline vec plus_combination(
     return total
 
 
-cdef void propose_evolution(State* state, size_t room) noexcept nogil:
+cdef void propose_evolution(State* state) noexcept nogil:
     # Eqs. 38 to 40.
     cdef Evolution* e = <Evolution*>state.local.evolution
     cdef size_t dim = state.dim, stride = e.stride, i, block, j
@@ -145,7 +146,7 @@ cdef void propose_evolution(State* state, size_t room) noexcept nogil:
             if not all_lanes(is_within(x, low, high)):
                 x = choose(is_within(x, low, high), x, clamp(folded(x, low, high, True), low, high))
             store(state.trials.rows[i] + j, x)
-    offer(state, state.trials, min(e.offspring, room))
+    offer(state, state.trials, e.offspring)
 
 
 cdef double move_mean(State* state, Evolution* e) noexcept nogil:
@@ -244,12 +245,10 @@ cdef bint has_stopped(State* state, Evolution* e) noexcept nogil:
     )
 
 
-cdef bint accept_evolution(State* state, size_t count) noexcept nogil:
+cdef void accept_evolution(State* state) noexcept nogil:
     cdef Evolution* e = <Evolution*>state.local.evolution
-    keep_if_better(state, count)
-    if count < e.offspring:
-        return False
-    sort_best(&state.trials, e.order, count, count)
+    keep_if_better(state, e.offspring)
+    sort_best(&state.trials, e.order, e.offspring, e.offspring)
     e.generation += 1
     adapt_covariance(e, state.dim, move_mean(state, e))
     # The matrix changes slowly in many dimensions, so its factor may lag.
@@ -257,4 +256,32 @@ cdef bint accept_evolution(State* state, size_t count) noexcept nogil:
     state.local.done = has_stopped(state, e) or (
         e.generation % lag == 0 and not factorise(e, state.dim)
     )
-    return True
+
+
+cdef void store_evolution(State* state, Archive* archive, bint offering) noexcept nogil:
+    cdef Evolution* e = <Evolution*>state.local.evolution
+    cdef size_t dim = state.dim
+    archive.group = "evolution"
+    expect_field(archive, "offspring", e != NULL)
+    if archive.failed:
+        return
+    e.offspring = stored_whole(archive, "offspring", e.offspring, usual_offspring(dim),
+                               state.local.max_offspring)
+    set_rates(e, dim)
+    store_any(archive, "mean", e.mean, dim)
+    store_any(archive, "sigma", &e.sigma, 1)
+    store_any(archive, "sigma_path", e.sigma_path, dim)
+    store_any(archive, "path", e.steps + e.offspring * e.stride, dim)
+    store_matrix(archive, "covariance", e.covariance, dim, dim, e.stride)
+    store_matrix(archive, "factor", e.factor, dim, dim, e.stride)
+    store_any(archive, "shrink", &e.shrink, 1)
+    store_any(archive, "unfilled", &e.unfilled, 1)
+    store_score(archive, "best", &e.best)
+    store_score(archive, "best_median", &e.best_median)
+    e.generation = stored_count(archive, "generation", e.generation)
+    e.improved_at = stored_count(archive, "improved_at", e.improved_at)
+    e.level_generations = stored_count(archive, "level_generations", e.level_generations)
+    if offering:
+        expect_batch(state, archive, e.offspring)
+        store_any(archive, "normals", e.normals, e.offspring * dim)
+        store_matrix(archive, "steps", e.steps, e.offspring, dim, e.stride)

@@ -7,9 +7,9 @@ cdef extern void plan_polish(State* state) noexcept nogil
 
 # Starts one if the search is ending, for the reason given, or has only the reserve left.
 cdef extern bint begin_polish(State* state, Status ending) noexcept nogil
-cdef extern void propose_polish(State* state, size_t room) noexcept nogil
+cdef extern void propose_polish(State* state) noexcept nogil
 cdef extern void offer_callers_point(State* state, const double* point) noexcept nogil
-cdef extern bint accept_polish(State* state, size_t count) noexcept nogil
+cdef extern bint accept_polish(State* state) noexcept nogil
 
 # Returns the reason that begin_polish() was given.
 cdef extern Status end_polish(State* state) noexcept nogil

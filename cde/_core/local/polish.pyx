@@ -1,12 +1,12 @@
 """When a run polishes, and with what."""
 
-from libc.math cimport INFINITY, NAN, isfinite
+from libc.math cimport isfinite
 from libc.stdint cimport INT64_MAX, int64_t
 
 from ..relaxation cimport tighten
 from ..selection cimport beats
 from ..settings cimport BUILT_IN_POLISH, CALLERS_POLISH, NO_POLISH
-from ..space cimport encode_point
+from ..space cimport encode_point, list_points
 from ..state cimport AWAITING_POLISH, RUNNING, State, Status, offer
 from .descent cimport accept_descent, begin_descent, propose_descent
 from .search cimport start_from
@@ -21,7 +21,6 @@ cdef enum:
 cdef void plan_polish(State* state) noexcept nogil:
     cdef int64_t reserve = min(state.max_evals // 5, RESERVE * <int64_t>(state.dim + 2))
     state.polish.due_at = state.max_evals - reserve
-    state.polish.polished.value, state.polish.polished.violation = NAN, INFINITY
 
 
 cdef bint begin_polish(State* state, Status ending) noexcept nogil:
@@ -41,9 +40,9 @@ cdef bint begin_polish(State* state, Status ending) noexcept nogil:
     return polish == CALLERS_POLISH or begin_descent(state)
 
 
-cdef void propose_polish(State* state, size_t room) noexcept nogil:
+cdef void propose_polish(State* state) noexcept nogil:
     if state.settings.polish == BUILT_IN_POLISH:
-        propose_descent(state, room)
+        propose_descent(state)
     else:
         offer(state, state.trials, 0)
         state.status = AWAITING_POLISH
@@ -54,13 +53,12 @@ cdef void offer_callers_point(State* state, const double* point) noexcept nogil:
     if point:
         encode_point(state, point, state.trials.rows[0])
         offer(state, state.trials, 1)
-        if state.space.offset:
-            state.space.points[0] = state.trials.rows[0] + state.space.offset
+        list_points(state)
 
 
-cdef bint accept_polish(State* state, size_t count) noexcept nogil:
+cdef bint accept_polish(State* state) noexcept nogil:
     if state.settings.polish == BUILT_IN_POLISH:
-        accept_descent(state, count)
+        accept_descent(state)
     return state.local.done
 
 

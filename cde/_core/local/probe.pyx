@@ -4,10 +4,14 @@ valley follows no axis, a short evolution strategy."""
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
+from ..archive cimport Archive, stored_flag, stored_whole
 from ..convergence cimport Spread, extent_of, spread_of_values
 from ..selection cimport beats, score_of
 from ..state cimport Convergence, State, offer
-from .evolution cimport accept_evolution, begin_evolution, propose_evolution, usual_offspring
+from ..storage cimport store_coordinates, store_score
+from .evolution cimport (
+    accept_evolution, begin_evolution, propose_evolution, store_evolution, usual_offspring,
+)
 from .search cimport is_integer, keep_if_better, scale_at, start_from, width_of
 
 
@@ -32,14 +36,14 @@ cdef void begin_probe(State* state) noexcept nogil:
         state.local.spread[j] = 0.0 if is_integer(state, j) else min(step, 0.1 * width_of(state, j))
 
 
-cdef void propose_probe(State* state, size_t room) noexcept nogil:
+cdef void propose_probe(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
     cdef size_t count = 0, j
     cdef double step, moved
     if test.evolving:
-        propose_evolution(state, room)
+        propose_evolution(state)
         return
-    while test.next_probe < 2 * state.dim and count < min(room, state.trial_capacity):
+    while test.next_probe < 2 * state.dim and count < state.trial_capacity:
         j = test.next_probe // 2
         step = 1.0 if is_integer(state, j) else state.local.spread[j]
         moved = test.centre[j] + (step if test.next_probe % 2 else -step)
@@ -60,25 +64,36 @@ cdef bint has_travelled(const State* state, double steps) noexcept nogil:
     return False
 
 
-cdef bint accept_probe(State* state, size_t count) noexcept nogil:
+cdef bint accept_probe(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
-    cdef bint complete
     cdef size_t k
     if test.evolving:
-        complete = accept_evolution(state, count)
+        accept_evolution(state)
         # A strategy that is still at work when its allowance ends is crawling along a ridge.
         test.refuted = beats(state.local.score, test.to_beat) and has_travelled(
             state, 1 if state.evaluations >= state.local.stop_at else FAR_STEPS
         )
-        return test.refuted or (complete and state.local.done)
+        return test.refuted or state.local.done
 
-    keep_if_better(state, count)
-    for k in range(count):
+    keep_if_better(state, state.batch_size)
+    for k in range(state.batch_size):
         test.saw_change |= beats(state.local.score, score_of(&state.trials, k))
     test.refuted = beats(state.local.score, test.to_beat)
-    if test.refuted or test.next_probe < 2 * state.dim or count < state.batch_size:
+    if test.refuted or test.next_probe < 2 * state.dim:
         return test.refuted
     test.evolving = state.local.evolution != NULL and state.dim > 1
     if test.evolving:
         begin_evolution(state, usual_offspring(state.dim), 1e-6)
     return not test.evolving
+
+
+cdef void store_probe(State* state, Archive* archive) noexcept nogil:
+    cdef Convergence* test = &state.convergence
+    archive.group = "probe"
+    store_coordinates(state, archive, "centre", test.centre)
+    store_score(archive, "to_beat", &test.to_beat)
+    test.next_probe = stored_whole(archive, "next", test.next_probe, 0, 2 * state.dim)
+    test.saw_change = stored_flag(archive, "saw_change", test.saw_change)
+    test.evolving = stored_flag(archive, "evolving", test.evolving)
+    if test.evolving:
+        store_evolution(state, archive, state.batch_size > 0)

@@ -1,23 +1,29 @@
 """Auto: episodes of three kinds share the budget, and each ends with a descent."""
 
-from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan
+from libc.math cimport INFINITY, fabs, isfinite, isnan
 from libc.stdint cimport int64_t
 
 from ..agreement cimport is_near_miss, note_episode
+from ..archive cimport (
+    MAX_COUNT, Archive, expect_field, store_counts, stored_count, stored_flag, stored_whole,
+)
 from ..convergence cimport Spread, extent_of, spread_of_values
-from ..local.descent cimport accept_descent, begin_descent, propose_descent
-from ..local.evolution cimport accept_evolution, begin_evolution, propose_evolution, usual_offspring
+from ..local.descent cimport accept_descent, begin_descent, propose_descent, store_descent
+from ..local.evolution cimport (
+    accept_evolution, begin_evolution, propose_evolution, store_evolution, usual_offspring,
+)
 from ..local.search cimport is_integer, keep_if_better, scale_at, start_from, width_of
 from ..mathx cimport scalar_power, scalar_root
 from ..relaxation cimport RELAXED_SHARE, begin_relaxation, tighten
 from ..rng cimport uniform
 from ..sampling cimport sample_magnitudes, sample_uniformly
-from ..selection cimport beats, score_of, update_leader
+from ..selection cimport beats, find_leader, no_score, score_of
 from ..settings cimport LSHADE, Settings
-from ..state cimport Layout, Score, State, Variant, offer, swap_points
+from ..state cimport SMALLEST_POPULATION, Layout, Score, State, Variant, offer, swap_points
+from ..storage cimport expect_batch, is_offering, store_score
 from .history_based cimport (
     Memory, Recipe, accept_into_memory, draw_to_pbest, lay_out_memory, propose_from_memory,
-    recipe_of, reset_memory, shrink_population,
+    recipe_of, reset_memory, shrink_population, store_memory,
 )
 from .sweep cimport linear_size
 
@@ -67,12 +73,6 @@ cdef struct Schedule:
     bint cut_short
     Score best  # while breeding
     int64_t improved_at
-
-
-cdef inline Score no_score() noexcept nogil:
-    cdef Score score
-    score.value, score.violation = NAN, INFINITY
-    return score
 
 
 cdef inline double precision_of(const State* state) noexcept nogil:
@@ -203,10 +203,14 @@ cdef void descend(State* state, Schedule* s) noexcept nogil:
         end_episode(state, s)
 
 
-cdef void begin_breeding(State* state, Schedule* s) noexcept nogil:
+cdef Recipe breeding_recipe() noexcept nogil:
     cdef Recipe recipe = recipe_of(LSHADE)
     recipe.archive_ratio, recipe.greedy_share, recipe.first_CR = 1.0, 0.15, 0.8
-    reset_memory(state, recipe)
+    return recipe
+
+
+cdef void begin_breeding(State* state, Schedule* s) noexcept nogil:
+    reset_memory(state, breeding_recipe())
     begin_relaxation(state)
     s.stage, s.best, s.improved_at = BREEDING, no_score(), state.generations
 
@@ -237,29 +241,29 @@ cdef inline double progress_of(const State* state, const Schedule* s) noexcept n
     return min((state.evaluations - s.began_at) / (0.95 * s.length), 1.0)
 
 
-cdef void propose_sample(State* state, Schedule* s, size_t room) noexcept nogil:
+cdef void propose_sample(State* state, Schedule* s) noexcept nogil:
     # Real boxes are often far too wide, so every other sample is mostly spread by magnitude.
     cdef size_t even = s.size
     if s.started[s.kind] % 2 == 0:
         even = 0 if s.kind == SCOUT else 3 * s.size // 10
     sample_uniformly(state, state.trials.rows, even)
     sample_magnitudes(state, state.trials.rows + even, s.size - even)
-    offer(state, state.trials, min(s.size, room))
+    offer(state, state.trials, s.size)
 
 
-cdef void propose(State* state, size_t room) noexcept nogil:
+cdef void propose(State* state) noexcept nogil:
     cdef Schedule* s = <Schedule*>state.own
     cdef size_t last_size = min(max(state.dim // 2, 6), s.size)
     if s.stage == SAMPLING:
-        propose_sample(state, s, room)
+        propose_sample(state, s)
     elif s.stage == BREEDING:
         if isnan(state.settings.population_size):
             shrink_population(state, linear_size(s.size, last_size, progress_of(state, s)))
-        propose_from_memory(state, room, progress_of(state, s))
+        propose_from_memory(state, progress_of(state, s))
     elif s.stage == ADAPTING:
-        propose_evolution(state, room)
+        propose_evolution(state)
     else:
-        propose_descent(state, room)
+        propose_descent(state)
 
 
 cdef void take_sample(State* state, Schedule* s) noexcept nogil:
@@ -293,8 +297,7 @@ cdef bint breeding_is_over(State* state, Schedule* s) noexcept nogil:
     if state.relaxation.slack > 0:
         return False
     cdef Spread spread = spread_of_values(state)
-    state.leader = 0
-    update_leader(state, 0, state.size)
+    find_leader(state)
     if beats(score_of(&state.members, state.leader), s.best):
         s.best, s.improved_at = score_of(&state.members, state.leader), state.generations
     s.saw_slope |= spread.span > 0
@@ -310,35 +313,65 @@ cdef bint breeding_is_over(State* state, Schedule* s) noexcept nogil:
     )
 
 
-cdef bint accept(State* state, size_t count) noexcept nogil:
+cdef bint accept(State* state) noexcept nogil:
     cdef Schedule* s = <Schedule*>state.own
     cdef size_t k
     if s.stage == SAMPLING:
-        if count < s.size:
-            return False
         take_sample(state, s)
     elif s.stage == BREEDING:
-        if not accept_into_memory(state, count):
-            return False
+        accept_into_memory(state)
         if breeding_is_over(state, s):
             start_from(state, state.members.rows[state.leader], s.best, 0)
             descend(state, s)
     elif s.stage == ADAPTING:
-        for k in range(1, count):
+        for k in range(1, state.batch_size):
             s.saw_slope |= fabs(state.trials.values[k] - state.trials.values[0]) > 0
-        if not accept_evolution(state, count):
-            return False
+        accept_evolution(state)
         if state.local.done:
             s.cut_short = state.evaluations >= state.local.stop_at
             descend(state, s)
     else:
-        if not accept_descent(state, count):
+        if not accept_descent(state):
             return False
         if state.local.done:
             end_episode(state, s)
     if s.saw_slope and state.convergence.first_span == 0:
         state.convergence.first_span = INFINITY  # all that Auto needs of it: values did differ
     return True
+
+
+cdef void store_schedule(const State* state, Schedule* s, Archive* archive) noexcept nogil:
+    store_counts(archive, "spent", s.spent, KINDS)
+    store_counts(archive, "started", s.started, KINDS)
+    s.record_holder = stored_whole(archive, "record_holder", s.record_holder, 0, KINDS - 1)
+    s.constrained = stored_flag(archive, "constrained", s.constrained)
+    s.kind = stored_whole(archive, "kind", s.kind, 0, KINDS - 1)
+    s.stage = stored_whole(archive, "stage", s.stage, 0, DESCENDING)
+    s.began_at = stored_whole(archive, "began_at", s.began_at, 0, state.evaluations)
+    s.length = stored_whole(archive, "length", s.length, s.kind == POPULATION, MAX_COUNT)
+    s.size = stored_whole(archive, "size", s.size, SMALLEST_POPULATION,
+                          state.capacity if s.kind == POPULATION else state.trial_capacity)
+    s.independent = stored_flag(archive, "independent", s.independent)
+    s.saw_slope = stored_flag(archive, "saw_slope", s.saw_slope)
+    s.refined = stored_flag(archive, "refined", s.refined)
+    s.cut_short = stored_flag(archive, "cut_short", s.cut_short)
+    store_score(archive, "best", &s.best)
+    s.improved_at = stored_count(archive, "improved_at", s.improved_at)
+
+
+cdef void store(State* state, Archive* archive) noexcept nogil:
+    cdef Schedule* s = <Schedule*>state.own
+    store_schedule(state, s, archive)
+    expect_field(archive, "stage", s.kind == POPULATION or s.stage > BREEDING
+                 or (s.kind == SCOUT and s.stage == SAMPLING))
+    if s.stage == BREEDING:
+        store_memory(state, archive, breeding_recipe())
+    elif s.stage == ADAPTING:
+        store_evolution(state, archive, is_offering(state))
+    elif s.stage == DESCENDING:
+        store_descent(state, archive)
+    elif is_offering(state):
+        expect_batch(state, archive, s.size)
 
 
 cdef void describe_auto(Variant* variant, const Settings* settings) noexcept nogil:
@@ -352,3 +385,4 @@ cdef void describe_auto(Variant* variant, const Settings* settings) noexcept nog
     variant.draw = draw_to_pbest
     variant.propose = propose
     variant.accept = accept
+    variant.store = store

@@ -2,13 +2,14 @@
 
 from libc.math cimport isnan
 
+from ..archive cimport Archive
 from ..crossover cimport draw_binomial, draw_exponential
 from ..draws cimport fill_between
 from ..mutation cimport draw_donors, picks_needed
 from ..rng cimport uniform
 from ..settings cimport BINOMIAL, EACH_MEMBER, Settings
 from ..state cimport Plan, State, Variant, set_all
-from .sweep cimport accept_sweep, propose_sweep
+from .sweep cimport accept_sweep, propose_sweep, store_plan, store_sweep
 
 
 cdef void draw_classic(State* state, Plan* plan, size_t count) noexcept nogil:
@@ -20,7 +21,7 @@ cdef void draw_classic(State* state, Plan* plan, size_t count) noexcept nogil:
         set_all(plan.F, count, state.shared_F)
 
 
-cdef void propose_classic(State* state, size_t room) noexcept nogil:
+cdef void propose_classic(State* state) noexcept nogil:
     cdef const Settings* settings = &state.settings
     if state.cursor == 0:
         state.shared_F = settings.F
@@ -31,7 +32,12 @@ cdef void propose_classic(State* state, size_t room) noexcept nogil:
             draw_binomial(state, &settings.CR, 0)
         else:
             draw_exponential(state, settings.CR)
-    propose_sweep(state, room)
+    propose_sweep(state)
+
+
+cdef void store_classic(State* state, Archive* archive) noexcept nogil:
+    store_sweep(state, archive)
+    store_plan(state, archive, state.settings.strategy)
 
 
 cdef void describe_classic(Variant* variant, const Settings* settings) noexcept nogil:
@@ -40,3 +46,4 @@ cdef void describe_classic(Variant* variant, const Settings* settings) noexcept 
     variant.draw = draw_classic
     variant.propose = propose_classic
     variant.accept = accept_sweep
+    variant.store = store_classic

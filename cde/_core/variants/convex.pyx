@@ -1,5 +1,6 @@
 """Convex mutation (Yan, Guo and Gong), on classic DE and on jDE (Brest et al. 2006)."""
 
+from ..archive cimport Archive
 from ..crossover cimport draw_binomial
 from ..lanes cimport (
     WIDTH, choose, greater, less, lesser, load, mask, splat, store, vec, vectors_for,
@@ -9,8 +10,8 @@ from ..rng cimport fill_uniform
 from ..settings cimport RAND_1, Settings
 from ..state cimport Layout, Plan, State, Variant, set_all, take
 from .classic cimport describe_classic, draw_classic
-from .inheritance cimport Trait, inherit_trait, take_trait, vary_trait
-from .sweep cimport accept_sweep, propose_sweep
+from .inheritance cimport Trait, inherit_trait, store_trait, take_trait, vary_trait
+from .sweep cimport accept_sweep, propose_sweep, store_sweep
 
 
 cdef struct Traits:
@@ -68,23 +69,29 @@ cdef void draw_jde(State* state, Plan* plan, size_t count) noexcept nogil:
     mix_in_convex(state, plan, count)
 
 
-cdef void propose_jde(State* state, size_t room) noexcept nogil:
+cdef void propose_jde(State* state) noexcept nogil:
     cdef Traits* traits = <Traits*>state.own
     if state.cursor == 0:
         vary_trait(state, traits.F, state.settings.tau_f, 0.1, 1.0)
         vary_trait(state, traits.CR, state.settings.tau_cr, 0.0, 1.0)
         draw_jde(state, &state.plan, state.size)
         draw_binomial(state, traits.CR.tried, 1)
-    propose_sweep(state, room)
+    propose_sweep(state)
 
 
-cdef bint accept_jde(State* state, size_t count) noexcept nogil:
+cdef bint accept_jde(State* state) noexcept nogil:
     cdef Traits* traits = <Traits*>state.own
-    if not accept_sweep(state, count):
+    if not accept_sweep(state):
         return False
     inherit_trait(state, traits.F)
     inherit_trait(state, traits.CR)
     return True
+
+
+cdef void store_jde(State* state, Archive* archive) noexcept nogil:
+    store_sweep(state, archive)
+    store_trait(state, archive, "method.F", (<Traits*>state.own).F, 2)
+    store_trait(state, archive, "method.CR", (<Traits*>state.own).CR, 1)
 
 
 cdef void describe_jde(Variant* variant, const Settings* settings) noexcept nogil:
@@ -92,3 +99,4 @@ cdef void describe_jde(Variant* variant, const Settings* settings) noexcept nogi
     variant.draw = draw_jde
     variant.propose = propose_jde
     variant.accept = accept_jde
+    variant.store = store_jde

@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memset
 
+from ..archive cimport Archive, store_any, store_flags, stored_count
 from ..crossover cimport draw_binomial
 from ..draws cimport DRAW_GROUP, fill_normal
 from ..mutation cimport draw_donors, picks_needed
@@ -13,8 +14,8 @@ from ..settings cimport CURRENT_1, Settings
 from ..state cimport (
     Layout, Plan, Points, Score, State, Variant, set_all, take, take_doubles, take_indices,
 )
-from .inheritance cimport Trait, inherit_trait, take_trait, vary_trait
-from .sweep cimport accept_sweep, propose_sweep, share_spent, sweep_size
+from .inheritance cimport Trait, inherit_trait, store_trait, take_trait, vary_trait
+from .sweep cimport accept_sweep, propose_sweep, share_spent, store_plan, store_sweep, sweep_size
 
 
 cdef struct Groups:
@@ -87,7 +88,7 @@ cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
     set_bases(state, plan, 0, count)
 
 
-cdef void propose(State* state, size_t room) noexcept nogil:
+cdef void propose(State* state) noexcept nogil:
     cdef Groups* groups = <Groups*>state.own
     cdef size_t size = state.size
     if state.cursor == 0:
@@ -96,24 +97,34 @@ cdef void propose(State* state, size_t room) noexcept nogil:
         vary_trait(state, groups.CR, state.settings.tau_cr, 0.0, 1.0)
         draw_donors(state, &state.plan, size, CURRENT_1)
         draw_binomial(state, groups.CR.tried, 1)
-    set_bases(state, &state.plan, state.cursor, sweep_size(state, room))
-    propose_sweep(state, room)
+    set_bases(state, &state.plan, state.cursor, sweep_size(state))
+    propose_sweep(state)
 
 
-cdef bint accept(State* state, size_t count) noexcept nogil:
+cdef bint accept(State* state) noexcept nogil:
     cdef Groups* groups = <Groups*>state.own
     cdef Score record = score_of(&state.members, state.leader)
-    cdef size_t first = state.cursor, k
+    cdef size_t first = state.cursor, count = state.batch_size, k
     for k in range(count):
         if beats(score_of(&state.batch, k), record):
             record = score_of(&state.batch, k)
             groups.records += 1
-    cdef bint complete = accept_sweep(state, count)
+    cdef bint complete = accept_sweep(state)
     update_leader(state, first, count)
     if complete:
         inherit_trait(state, groups.CR)
         form_groups(state)
     return complete
+
+
+cdef void store(State* state, Archive* archive) noexcept nogil:
+    cdef Groups* groups = <Groups*>state.own
+    store_sweep(state, archive)
+    store_plan(state, archive, CURRENT_1)
+    store_flags(archive, "is_elite", groups.is_elite, state.size, 1)
+    store_any(archive, "group_F", groups.F, 2)
+    groups.records = stored_count(archive, "records", groups.records)
+    store_trait(state, archive, "method.CR", groups.CR, 1)
 
 
 cdef void describe_grouped(Variant* variant, const Settings* settings) noexcept nogil:
@@ -123,3 +134,4 @@ cdef void describe_grouped(Variant* variant, const Settings* settings) noexcept 
     variant.draw = draw
     variant.propose = propose
     variant.accept = accept
+    variant.store = store

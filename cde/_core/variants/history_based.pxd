@@ -2,13 +2,13 @@
 
 from libc.stdint cimport uint32_t
 
+from ..archive cimport Archive
 from ..settings cimport Settings
 from ..state cimport Layout, Plan, State, Variant
 
 
 cdef enum:
     MAX_MEMORY = 100
-    SMALLEST_POPULATION = 4
 
 
 cdef struct Recipe:
@@ -41,9 +41,10 @@ cdef struct Memory:
 cdef extern void lay_out_memory(State* state, Layout* layout, size_t own_bytes) noexcept nogil
 cdef extern void reset_memory(State* state, Recipe recipe) noexcept nogil
 cdef extern void draw_to_pbest(State* state, Plan* plan, size_t count) noexcept nogil
-cdef extern void propose_from_memory(State* state, size_t room, double progress) noexcept nogil
-cdef extern bint accept_into_memory(State* state, size_t count) noexcept nogil
+cdef extern void propose_from_memory(State* state, double progress) noexcept nogil
+cdef extern bint accept_into_memory(State* state) noexcept nogil
 cdef extern void shrink_population(State* state, size_t size) noexcept nogil
+cdef extern void store_memory(State* state, Archive* archive, Recipe recipe) noexcept nogil
 
 cdef extern Recipe recipe_of(int method) noexcept nogil
 cdef extern void describe_history_based(Variant* variant, const Settings* settings) noexcept nogil

@@ -4,6 +4,7 @@
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
+from ..archive cimport Archive, store_reals, stored_whole
 from ..crossover cimport draw_binomial
 from ..draws cimport Supply, fill_cauchy, fill_normal, next_draw
 from ..mathx cimport scalar_log, scalar_root
@@ -12,9 +13,12 @@ from ..ranking cimport gather_best, sort_best, split_off_best
 from ..rng cimport below, fill_below, fill_uniform
 from ..selection cimport beats, score_of
 from ..settings cimport JADE, JSO, LSHADE, SHADE, Settings
-from ..state cimport Layout, Plan, State, Variant, set_all, take, take_doubles, take_indices
+from ..state cimport (
+    SMALLEST_POPULATION, Layout, Plan, State, Variant, set_all, take, take_doubles, take_indices,
+)
+from ..storage cimport is_offering
 from .successes cimport improvement, mean_of, normalise_weights
-from .sweep cimport accept_sweep, linear_size, propose_sweep, share_spent
+from .sweep cimport accept_sweep, linear_size, propose_sweep, share_spent, store_sweep
 
 
 cdef Recipe recipe_of(int method) noexcept nogil:
@@ -105,7 +109,7 @@ cdef void draw_to_pbest(State* state, Plan* plan, size_t count) noexcept nogil:
     plan.donors[3], plan.donors[4] = pbest, plan.targets
 
 
-cdef void propose_from_memory(State* state, size_t room, double progress) noexcept nogil:
+cdef void propose_from_memory(State* state, double progress) noexcept nogil:
     cdef Memory* memory = <Memory*>state.own
     cdef double share = memory.recipe.greedy_share
     if memory.recipe.jso_rules:
@@ -119,7 +123,7 @@ cdef void propose_from_memory(State* state, size_t room, double progress) noexce
     draw_parameters(state, memory)
     draw_to_pbest(state, &state.plan, state.size)
     draw_binomial(state, memory.CR, 1)
-    propose_sweep(state, room)
+    propose_sweep(state)
 
 
 cdef inline size_t archive_limit(const State* state, const Memory* memory) noexcept nogil:
@@ -143,14 +147,13 @@ cdef void learn(Memory* memory, double* weights, size_t count) noexcept nogil:
     memory.next_slot = (slot + 1) % (recipe.memory - recipe.jso_rules)
 
 
-cdef bint accept_into_memory(State* state, size_t count) noexcept nogil:
+cdef bint accept_into_memory(State* state) noexcept nogil:
     cdef Memory* memory = <Memory*>state.own
     cdef double** archive = state.members.rows + state.capacity
     cdef uint32_t* winners = state.forced
     cdef size_t successes = 0, limit = archive_limit(state, memory), i, k, slot
-    if not accept_sweep(state, count):
-        return False
-    for i in range(count):  # a winner's trial slot now holds its parent
+    accept_sweep(state)
+    for i in range(state.size):  # a winner's trial slot now holds its parent
         winners[successes] = i
         successes += (state.won[i] != 0) & beats(score_of(&state.members, i),
                                                  score_of(&state.trials, i))
@@ -174,6 +177,24 @@ cdef void shrink_population(State* state, size_t size) noexcept nogil:
         memory.archived = min(memory.archived, archive_limit(state, memory))
 
 
+cdef void store_memory(State* state, Archive* archive, Recipe recipe) noexcept nogil:
+    cdef Memory* memory = <Memory*>state.own
+    memory.recipe = recipe
+    store_sweep(state, archive)
+    store_reals(archive, "mean_F", memory.mean_F, recipe.memory, 0, 2)
+    store_reals(archive, "mean_CR", memory.mean_CR, recipe.memory, -1e3, 2)
+    memory.next_slot = stored_whole(archive, "next_slot", memory.next_slot, 0, recipe.memory - 1)
+    memory.archived = stored_whole(archive, "archived", memory.archived, 0,
+                                   archive_limit(state, memory))
+    if is_offering(state):
+        store_reals(archive, "F", memory.F, state.size, 0, 1)
+        store_reals(archive, "CR", memory.CR, state.size, 0, 1)
+
+
+cdef void store(State* state, Archive* archive) noexcept nogil:
+    store_memory(state, archive, recipe_of(state.settings.method))
+
+
 cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     lay_out_memory(state, layout, sizeof(Memory))
 
@@ -182,11 +203,11 @@ cdef void start(State* state) noexcept nogil:
     reset_memory(state, recipe_of(state.settings.method))
 
 
-cdef void propose(State* state, size_t room) noexcept nogil:
+cdef void propose(State* state) noexcept nogil:
     cdef double progress = share_spent(state)
     if state.variant.shrinks:
         shrink_population(state, linear_size(state.capacity, SMALLEST_POPULATION, progress))
-    propose_from_memory(state, room, progress)
+    propose_from_memory(state, progress)
 
 
 cdef void describe_history_based(Variant* variant, const Settings* settings) noexcept nogil:
@@ -202,3 +223,4 @@ cdef void describe_history_based(Variant* variant, const Settings* settings) noe
     variant.draw = draw_to_pbest
     variant.propose = propose
     variant.accept = accept_into_memory
+    variant.store = store

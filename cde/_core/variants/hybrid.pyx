@@ -2,12 +2,14 @@
 
 from libc.string cimport memset
 
+from ..archive cimport Archive
 from ..repair cimport make_trials
 from ..rng cimport below, uniform
 from ..selection cimport select_better, update_leader
 from ..settings cimport Settings
 from ..state cimport Plan, State, Variant, offer, points_from
-from .classic cimport describe_classic, draw_classic, propose_classic
+from ..storage cimport expect_batch, is_offering
+from .classic cimport describe_classic, draw_classic, propose_classic, store_classic
 from .sweep cimport accept_sweep
 
 
@@ -41,9 +43,9 @@ cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
         draw_swarm_step(state, plan)
 
 
-cdef void propose(State* state, size_t room) noexcept nogil:
+cdef void propose(State* state) noexcept nogil:
     if state.cursor < state.size:
-        propose_classic(state, room)
+        propose_classic(state)
         return
     update_leader(state, 0, state.size)
     draw_swarm_step(state, &state.plan)
@@ -53,12 +55,20 @@ cdef void propose(State* state, size_t room) noexcept nogil:
     offer(state, points_from(&state.trials, state.leader), 1)
 
 
-cdef bint accept(State* state, size_t count) noexcept nogil:
+cdef bint accept(State* state) noexcept nogil:
     if state.cursor < state.size:
-        accept_sweep(state, count)
+        accept_sweep(state)
         return False
-    select_better(state, &state.members, state.leader, count)
+    select_better(state, &state.members, state.leader, 1)
     return True
+
+
+cdef void store(State* state, Archive* archive) noexcept nogil:
+    if state.cursor < state.size:
+        store_classic(state, archive)
+    elif is_offering(state):
+        expect_batch(state, archive, 1)
+        offer(state, points_from(&state.trials, state.leader), 1)
 
 
 cdef void describe_hybrid(Variant* variant, const Settings* settings) noexcept nogil:
@@ -68,3 +78,4 @@ cdef void describe_hybrid(Variant* variant, const Settings* settings) noexcept n
     variant.draw = draw
     variant.propose = propose
     variant.accept = accept
+    variant.store = store

@@ -1,6 +1,7 @@
 # A parameter that each member owns, as in jDE (Brest et al. 2006): it is sometimes redrawn for a
 # trial, and the new value survives only with the trial.
 
+from ..archive cimport Archive, store_reals
 from ..draws cimport fill_between
 from ..lanes cimport WIDTH, choose, less, load, splat, store, vectors_for
 from ..rng cimport fill_uniform
@@ -38,3 +39,11 @@ cdef inline void inherit_trait(State* state, Trait trait) noexcept nogil:
         i = k * WIDTH
         store(trait.kept + i, choose(less(splat(0.0), load(state.won + i)),
                                      load(trait.tried + i), load(trait.kept + i)))
+
+
+cdef inline void store_trait(
+    const State* state, Archive* archive, const char* group, Trait trait, double most
+) noexcept nogil:
+    archive.group = group
+    store_reals(archive, "kept", trait.kept, state.size, 0, most)
+    store_reals(archive, "tried", trait.tried, state.size, 0, most)

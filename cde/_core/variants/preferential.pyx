@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, NAN, copysign, fabs, isnan
 from libc.stdint cimport uint32_t
 
+from ..archive cimport Archive
 from ..crossover cimport draw_binomial
 from ..draws cimport fill_between
 from ..mutation cimport draw_donors
@@ -13,6 +14,7 @@ from ..settings cimport RAND_1, Settings
 from ..state cimport (
     Layout, Plan, Points, State, Variant, offer, points_from, set_all, take, take_doubles,
 )
+from ..storage cimport expect_batch, expect_in_run, is_offering
 from .classic cimport describe_classic
 
 
@@ -72,7 +74,7 @@ cdef void sort_pairs(State* state) noexcept nogil:
     state.trials = trials
 
 
-cdef void propose_crossings(State* state, size_t count) noexcept nogil:
+cdef void propose_crossings(State* state) noexcept nogil:
     # Eq. 16: the "mutant" is an auxiliary point.
     cdef Plan* plan = &state.plan
     cdef size_t size = state.size, i
@@ -83,42 +85,37 @@ cdef void propose_crossings(State* state, size_t count) noexcept nogil:
     plan.donors[0] = plan.donors[1] = plan.donors[2] = plan.picks[0]
     plan.differences = 1
     set_all(plan.F, size, 0.0)
-    make_trials(state, 0, count)
-    offer(state, state.trials, count)
+    make_trials(state, 0, size)
+    offer(state, state.trials, size)
 
 
-cdef void propose_mutants(State* state, size_t room) noexcept nogil:
-    cdef Points* second = <Points*>state.own
-    cdef uint32_t* targets = state.plan.targets
-    cdef size_t count = 0, i, k
+cdef void offer_mutants(State* state) noexcept nogil:
+    # One for each member that its crossing did not beat.
+    cdef Points second = (<Points*>state.own)[0]
+    cdef size_t count = 0, i
     for i in range(state.size):
-        targets[count] = i
+        state.plan.targets[count], second.rows[count] = i, state.trials.rows[i]
         count += state.won[i] == 0
-    draw_signed(state, &state.plan, count)
-    count = min(count, room)
-    make_trials(state, 0, count)
-    for k in range(count):
-        second.rows[k] = state.trials.rows[targets[k]]
-    offer(state, second[0], count)
+    offer(state, second, count)
 
 
-cdef void propose(State* state, size_t room) noexcept nogil:
+cdef void propose(State* state) noexcept nogil:
     draw_binomial(state, &state.settings.CR, 0)
     if state.cursor == CROSSING:
-        propose_crossings(state, min(state.size, room))
-    else:
-        propose_mutants(state, room)
+        propose_crossings(state)
+        return
+    offer_mutants(state)
+    draw_signed(state, &state.plan, state.batch_size)
+    make_trials(state, 0, state.batch_size)
 
 
-cdef bint accept_mutants(State* state, size_t count) noexcept nogil:
+cdef void accept_mutants(State* state) noexcept nogil:
     # Step 3d. A slot with no trial, or with a beaten parent, gets a score that never wins.
     cdef Points trials = state.trials, auxiliary = points_from(&state.members, state.size)
-    cdef size_t size = state.size, waiting = 0, i, k
-    for i in range(size):
-        waiting += state.won[i] == 0
+    cdef size_t size = state.size, i, k
     set_all(trials.values, size, NAN)
     set_all(trials.violations, size, INFINITY)
-    for k in range(count):
+    for k in range(state.batch_size):
         trials.values[state.plan.targets[k]] = state.batch.values[k]
         trials.violations[state.plan.targets[k]] = state.batch.violations[k]
     select_better(state, &state.members, 0, size)
@@ -126,15 +123,26 @@ cdef bint accept_mutants(State* state, size_t count) noexcept nogil:
         trials.values[i] = trials.values[i] if state.won[i] == 0 else NAN
         trials.violations[i] = trials.violations[i] if state.won[i] == 0 else INFINITY
     select_better(state, &auxiliary, 0, size)
-    return count == waiting
 
 
-cdef bint accept(State* state, size_t count) noexcept nogil:
+cdef bint accept(State* state) noexcept nogil:
     if state.cursor == MUTATING:
-        return accept_mutants(state, count)
-    select_better(state, &state.members, 0, count)
+        accept_mutants(state)
+        return True
+    select_better(state, &state.members, 0, state.size)
     state.cursor = MUTATING
     return False
+
+
+cdef void store(State* state, Archive* archive) noexcept nogil:
+    cdef size_t saved_size = state.batch_size
+    expect_in_run(archive, "cursor", state.cursor <= MUTATING)
+    if is_offering(state) and state.cursor == MUTATING:
+        offer_mutants(state)
+        expect_batch(state, archive, saved_size)
+        expect_in_run(archive, "won", state.batch_size > 0)
+    elif is_offering(state):
+        expect_batch(state, archive, state.size)
 
 
 cdef void describe_depc(Variant* variant, const Settings* settings) noexcept nogil:
@@ -146,3 +154,4 @@ cdef void describe_depc(Variant* variant, const Settings* settings) noexcept nog
     variant.draw = draw_signed
     variant.propose = propose
     variant.accept = accept
+    variant.store = store

@@ -3,13 +3,14 @@
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memset
 
+from ..archive cimport MAX_COUNT, Archive, store_any, store_flags, store_reals
 from ..crossover cimport draw_binomial
 from ..draws cimport Supply, fill_cauchy, fill_normal, next_draw
 from ..mutation cimport draw_donors
 from ..rng cimport fill_uniform
 from ..settings cimport RAND_1, Settings
 from ..state cimport Layout, Plan, State, Variant, take, take_doubles
-from .sweep cimport accept_sweep, propose_sweep
+from .sweep cimport accept_sweep, propose_sweep, store_sweep
 
 
 cdef enum:
@@ -60,7 +61,7 @@ cdef void draw_sade(State* state, Plan* plan, size_t count) noexcept nogil:
         plan.G[k] = greedy[i] * plan.F[k]
 
 
-cdef void propose_sade(State* state, size_t room) noexcept nogil:
+cdef void propose_sade(State* state) noexcept nogil:
     cdef Learning* learning = <Learning*>state.own
     cdef size_t i
     if state.generations % CR_LIFETIME == 0:
@@ -72,7 +73,7 @@ cdef void propose_sade(State* state, size_t room) noexcept nogil:
         learning.greedy[i] = state.scratch[i] >= learning.rand_chance
     draw_sade(state, &state.plan, state.size)
     draw_binomial(state, learning.CR, 1)
-    propose_sweep(state, room)
+    propose_sweep(state)
 
 
 cdef void learn_strategy(Learning* learning) noexcept nogil:
@@ -83,12 +84,11 @@ cdef void learn_strategy(Learning* learning) noexcept nogil:
     learning.trials[0] = learning.trials[1] = learning.successes[0] = learning.successes[1] = 0
 
 
-cdef bint accept_sade(State* state, size_t count) noexcept nogil:
+cdef bint accept_sade(State* state) noexcept nogil:
     cdef Learning* learning = <Learning*>state.own
     cdef double greedy = 0, greedy_wins = 0, wins = 0, good_CR = 0
-    cdef size_t i
-    if not accept_sweep(state, count):
-        return False
+    cdef size_t count = state.size, i
+    accept_sweep(state)
     for i in range(count):
         greedy += learning.greedy[i]
         greedy_wins += learning.greedy[i] * state.won[i]
@@ -109,11 +109,25 @@ cdef bint accept_sade(State* state, size_t count) noexcept nogil:
     return True
 
 
+cdef void store_sade(State* state, Archive* archive) noexcept nogil:
+    cdef Learning* learning = <Learning*>state.own
+    store_sweep(state, archive)
+    store_reals(archive, "CR", learning.CR, state.size, 0, 1)
+    store_flags(archive, "greedy", learning.greedy, state.size, 1)
+    store_any(archive, "rand_chance", &learning.rand_chance, 1)
+    store_reals(archive, "mean_CR", &learning.mean_CR, 1, 0, 2)
+    store_reals(archive, "good_CR_sum", &learning.good_CR_sum, 1, 0, MAX_COUNT)
+    store_reals(archive, "good_CR_count", &learning.good_CR_count, 1, 0, MAX_COUNT)
+    store_any(archive, "trials", learning.trials, 2)
+    store_any(archive, "successes", learning.successes, 2)
+
+
 cdef void describe_sade(Variant* variant, const Settings* settings) noexcept nogil:
     variant.lay_out = lay_out_sade
     variant.draw = draw_sade
     variant.propose = propose_sade
     variant.accept = accept_sade
+    variant.store = store_sade
 
 
 cdef void draw_nsde(State* state, Plan* plan, size_t count) noexcept nogil:
@@ -129,11 +143,11 @@ cdef void draw_nsde(State* state, Plan* plan, size_t count) noexcept nogil:
         F[k] = (F if coins[k] < 0.5 else cauchy)[k]
 
 
-cdef void propose_nsde(State* state, size_t room) noexcept nogil:
+cdef void propose_nsde(State* state) noexcept nogil:
     draw_nsde(state, &state.plan, state.size)
     fill_uniform(&state.rng, state.scratch, state.size)
     draw_binomial(state, state.scratch, 1)
-    propose_sweep(state, room)
+    propose_sweep(state)
 
 
 cdef void describe_nsde(Variant* variant, const Settings* settings) noexcept nogil:

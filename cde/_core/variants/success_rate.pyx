@@ -7,6 +7,7 @@ after that.
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy, memset
 
+from ..archive cimport Archive, store_indices, store_reals, stored_whole
 from ..crossover cimport draw_binomial
 from ..draws cimport fill_normal
 from ..lanes cimport WIDTH, load, store, vectors_for
@@ -17,16 +18,16 @@ from ..rng cimport fill_below, fill_uniform
 from ..selection cimport beats, score_of
 from ..settings cimport Settings
 from ..state cimport (
-    Layout, Plan, Points, Score, State, Variant, offer, points_from, set_all, swap_points, take,
-    take_doubles, take_indices,
+    SMALLEST_POPULATION, Layout, Plan, Points, Score, State, Variant, offer, points_from, set_all,
+    swap_points, take, take_doubles, take_indices,
 )
+from ..storage cimport expect_batch, is_offering
 from .successes cimport improvement, mean_of, normalise_weights
-from .sweep cimport linear_size, share_spent
+from .sweep cimport linear_size, share_spent, store_crossed
 
 
 cdef enum:
     MEMORY = 5
-    SMALLEST_POPULATION = 4
 
 
 cdef struct Sets:
@@ -95,7 +96,7 @@ cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
     plan.differences, plan.G = 2, plan.F
 
 
-cdef void propose(State* state, size_t room) noexcept nogil:
+cdef void propose(State* state) noexcept nogil:
     cdef Sets* sets = <Sets*>state.own
     cdef Points newest = newest_of(state)
     cdef size_t size = state.size, i
@@ -110,17 +111,17 @@ cdef void propose(State* state, size_t room) noexcept nogil:
         sets.CR[i] = min(max(sets.CR[i] + sets.mean_CR[state.forced[i]], 0.0), 1.0)
     draw(state, &state.plan, size)
     draw_binomial(state, sets.CR, 1)
-    make_trials(state, 0, min(size, room))
-    offer(state, state.trials, min(size, room))
+    make_trials(state, 0, size)
+    offer(state, state.trials, size)
 
 
-cdef size_t collect_successes(State* state, Sets* sets, size_t count) noexcept nogil:
+cdef size_t collect_successes(State* state, Sets* sets) noexcept nogil:
     # Moves them behind the members, with their gains in scratch and their crossed shares in CR.
     cdef Points newest = newest_of(state)
     cdef size_t successes = 0, dim = state.dim, i, j
     cdef Score parent
     cdef int crossed
-    for i in range(count):
+    for i in range(state.size):
         parent = score_of(&newest, sets.parents[i])
         if not beats(parent, score_of(&state.trials, i)):
             crossed = 0
@@ -133,10 +134,10 @@ cdef size_t collect_successes(State* state, Sets* sets, size_t count) noexcept n
     return successes
 
 
-cdef bint accept(State* state, size_t count) noexcept nogil:
+cdef bint accept(State* state) noexcept nogil:
     cdef Sets* sets = <Sets*>state.own
     cdef Points newest = newest_of(state)
-    cdef size_t size = state.size, successes = collect_successes(state, sets, count), k
+    cdef size_t size = state.size, successes = collect_successes(state, sets), k
     for k in range(successes):
         sets.next_newest = (sets.next_newest + 1) % size
         copy_to_newest(state, sets.next_newest, size + k)
@@ -150,7 +151,19 @@ cdef bint accept(State* state, size_t count) noexcept nogil:
     state.size = min(size, linear_size(state.capacity, SMALLEST_POPULATION, share_spent(state)))
     gather_best(&state.members, sets.top_order, size + successes, state.size)
     gather_best(&newest, sets.newest_order, size, state.size)
-    return count == size
+    return True
+
+
+cdef void store_sets(State* state, Archive* archive) noexcept nogil:
+    cdef Sets* sets = <Sets*>state.own
+    store_reals(archive, "success_rate", &sets.success_rate, 1, 0, 1)
+    store_reals(archive, "mean_CR", sets.mean_CR, MEMORY, 0, 2)
+    sets.next_slot = stored_whole(archive, "next_slot", sets.next_slot, 0, MEMORY - 1)
+    sets.next_newest = stored_whole(archive, "next_newest", sets.next_newest, 0, state.capacity)
+    if is_offering(state):
+        expect_batch(state, archive, state.size)
+        store_indices(archive, "parents", sets.parents, state.size, state.size)
+        store_crossed(state, archive)
 
 
 cdef void describe_success_rate(Variant* variant, const Settings* settings) noexcept nogil:
@@ -162,3 +175,4 @@ cdef void describe_success_rate(Variant* variant, const Settings* settings) noex
     variant.draw = draw
     variant.propose = propose
     variant.accept = accept
+    variant.store = store_sets

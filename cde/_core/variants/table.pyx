@@ -16,6 +16,7 @@ from .hybrid cimport describe_hybrid
 from .preferential cimport describe_depc, describe_derl
 from .self_adaptive cimport describe_nsde, describe_sade
 from .success_rate cimport describe_success_rate
+from .sweep cimport store_sweep
 from .wavelet cimport describe_wavelet
 
 
@@ -65,6 +66,7 @@ cdef Variant describe_variant(
     variant.dim, variant.max_evals = dim, max_evals
     variant.min_population = picks_needed(RAND_1) + 1
     variant.default_population = 100
+    variant.store = store_sweep
     describe(&variant, settings)
     if variant.shrinks:
         affordable = max(max_evals // FEWEST_SHRINKING_GENERATIONS, SMALLEST_DEFAULT)

@@ -89,12 +89,12 @@ cdef void wavelet_crossover(State* state, double** rows, size_t count) noexcept 
             position += 1
 
 
-cdef void propose(State* state, size_t room) noexcept nogil:
+cdef void propose(State* state) noexcept nogil:
     if state.cursor == 0:
         dilate(state)
         draw(state, &state.plan, state.size)
         draw_binomial(state, &state.settings.CR, 0)
-    propose_sweep(state, room)
+    propose_sweep(state)
     if state.settings.wavelet_crossover:
         wavelet_crossover(state, state.batch.rows, state.batch_size)
 

@@ -1,0 +1,152 @@
+# cde_save and cde_load.
+
+from libc.errno cimport errno
+from libc.stdio cimport (
+    FILE, SEEK_END, fclose, fflush, fopen, fread, fseek, ftell, fwrite, remove, rewind, snprintf,
+)
+from libc.stdlib cimport free, malloc
+from libc.string cimport strerror, strlen
+
+from cde._core.archive cimport (
+    HEADER_BYTES, Archive, begin_archive, end_archive, may_be_archive, open_archive,
+)
+from cde._core.errors cimport FILE_ERROR
+from cde._core.identity cimport load_box, store_settings
+from cde._core.settings cimport CALLERS_POLISH
+
+
+cdef extern from * nogil:
+    """
+    #include <sys/stat.h>
+    #ifdef _WIN32
+    #include <io.h>
+    #include <windows.h>
+    #define cde_sync(file) _commit(_fileno(file))
+    #define cde_rename(from, to) (!MoveFileExA(from, to, MOVEFILE_REPLACE_EXISTING))
+    #else
+    #include <unistd.h>
+    #define cde_sync(file) fsync(fileno(file))
+    #define cde_rename rename
+    #endif
+    static inline int cde_is_special(const char *path) {
+        struct stat facts;
+        return stat(path, &facts) == 0 && (facts.st_mode & S_IFMT) != S_IFREG;
+    }
+    """
+    int sync_file "cde_sync" (FILE* file)
+    int rename_over "cde_rename" (const char* source, const char* target)
+    bint is_special "cde_is_special" (const char* path)
+
+
+cdef ErrorCode check_path(const char* path, Error* error) noexcept nogil:
+    if is_null(path, "path", error):
+        return BAD_VALUE
+    if is_special(path):
+        return fail(error, FILE_ERROR, "%.200s is not a regular file. Pass the path of one.", path)
+    return OK
+
+
+cdef ErrorCode replace_file(
+    const char* path, const char* draft, const unsigned char* data, size_t size, Error* error
+) noexcept nogil:
+    remove(draft)
+    cdef FILE* file = fopen(draft, "wbx")
+    cdef bint failed = file == NULL
+    if file:
+        failed = fwrite(data, 1, size, file) != size or fflush(file) or sync_file(file)
+        failed = fclose(file) or failed or rename_over(draft, path)
+    if not failed:
+        return OK
+    fail(error, FILE_ERROR, "%.200s cannot be written (%.60s), so any earlier file stands. Make "
+         "room, or pass a path in a folder that exists and is writable.", path, strerror(errno))
+    remove(draft)
+    return FILE_ERROR
+
+
+cdef int cde_save(cde_run* run, const char* path, cde_error* error) noexcept nogil:
+    cdef Error unread
+    cdef Error* report = report_to(error, &unread)
+    cdef Run* own = <Run*>run
+    cdef ErrorCode code = BAD_VALUE if is_null(run, "run", report) else check_path(path, report)
+    if code != OK:
+        return code
+    cdef Archive archive = begin_archive(NULL)
+    own.path.save_run(own.state, &archive)
+    cdef size_t size = end_archive(&archive), name_size = strlen(path) + 6
+    cdef unsigned char* data = <unsigned char*>malloc(size + name_size)
+    if data == NULL:
+        return no_memory_for("a checkpoint", report)
+    archive = begin_archive(data)
+    own.path.save_run(own.state, &archive)
+    end_archive(&archive)
+    snprintf(<char*>data + size, name_size, "%s.part", path)
+    code = replace_file(path, <char*>data + size, data, size, report)
+    free(data)
+    return code
+
+
+cdef ErrorCode read_file(
+    const char* path, unsigned char** data, size_t* size, Error* error
+) noexcept nogil:
+    # Of a foreign file, only the header.
+    cdef unsigned char[HEADER_BYTES] header
+    cdef FILE* file = fopen(path, "rb")
+    if file == NULL:
+        return fail(error, FILE_ERROR, "%.200s cannot be read (%.60s). Pass the path of a "
+                    "checkpoint.", path, strerror(errno))
+    memset(header, 0, HEADER_BYTES)
+    size[0] = fread(header, 1, HEADER_BYTES, file)
+    if fseek(file, 0, SEEK_END) == 0 and ftell(file) > 0 and may_be_archive(header, ftell(file)):
+        size[0] = ftell(file)
+    rewind(file)
+    data[0] = <unsigned char*>malloc(size[0] + 1)
+    if data[0]:
+        size[0] = fread(data[0], 1, size[0], file)
+    fclose(file)
+    return OK if data[0] else no_memory_for("the checkpoint", error)
+
+
+cdef ErrorCode resume_as_saved(Run* run, Archive* archive, Problem problem) noexcept nogil:
+    cdef Settings saved
+    cdef Problem box
+    memset(&saved, 0, sizeof(Settings))
+    store_settings(&saved, archive)
+    if saved.polish == CALLERS_POLISH and not archive.failed:
+        return fail(archive.error, BAD_VALUE, "polishes with a Python function. Resume it there.")
+    cdef ErrorCode code = load_box(&box, archive)
+    if code == OK:
+        problem.kinds = box.kinds
+        code = run.path.load_run(archive, &saved, &problem, &run.state)
+    free(<void*>box.low)
+    return code
+
+
+cdef int cde_load(
+    cde_run** run, const char* path, size_t dim, const double* low, const double* high,
+    const cde_options* options, cde_error* error,
+) noexcept nogil:
+    cdef Error unread, reason
+    cdef Error* report = report_to(error, &unread)
+    cdef Problem problem
+    cdef Archive archive
+    cdef unsigned char* data = NULL
+    cdef size_t size = 0
+    cdef ErrorCode code = new_run(run, report)
+    if code != OK:
+        return code
+    cdef Run* own = <Run*>run[0]
+    code = prepare_run(own, &problem, dim, low, high, <const Options*>options, report)
+    if code == OK:
+        code = check_path(path, report)
+    if code == OK:
+        code = read_file(path, &data, &size, report)
+    if code == OK:
+        code = open_archive(&archive, data, size, &reason)
+        if code == OK and options:
+            code = own.path.load_run(&archive, &(<Options*>options).settings, &problem, &own.state)
+        elif code == OK:
+            code = resume_as_saved(own, &archive, problem)
+        if code != OK:
+            fail(report, code, "%.120s %.275s", path, reason.message)
+    free(data)
+    return keep_if_made(run, code)
