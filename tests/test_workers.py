@@ -439,7 +439,7 @@ ENDLESS = """
 import multiprocessing, os, sys, threading, time, cde
 from tests.parallel import c_function, worker_threads
 
-def fun(x):
+def fun(x, ballast=bytes(10**5)):
     if abs(x).max() < 0.1:
         os.write(1, b"%d\\n" % os.getpid())
         time.sleep(0.2 if sys.argv[1] == "threads" else 1000)
@@ -455,12 +455,16 @@ except KeyboardInterrupt as error:
 
 
 @contextmanager
-def endless_run(kind):
+def endless_run(kind, folder):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     command = [PYTHON, "-c", ENDLESS, kind]
     root = os.path.dirname(os.path.dirname(__file__))
     with subprocess.Popen(
-        command, env=ENVIRONMENT, cwd=root, start_new_session=True, **pipes
+        command,
+        env=ENVIRONMENT | {"TMPDIR": str(folder)},
+        cwd=root,
+        start_new_session=True,
+        **pipes,
     ) as child:
         try:
             yield child, int(child.stdout.readline())
@@ -471,19 +475,21 @@ def endless_run(kind):
 
 @posix
 @pytest.mark.parametrize("kind", ["threads", "processes"])
-def test_m5_ctrl_c_stops_the_workers_and_keeps_the_best(kind):
-    with endless_run(kind) as (child, _):
+def test_m5_ctrl_c_stops_the_workers_and_keeps_the_best(kind, tmp_path):
+    with endless_run(kind, tmp_path) as (child, _):
         os.killpg(child.pid, signal.SIGINT)
         out, _ = child.communicate(timeout=60)
     assert out.endswith("True [] []\n")
 
 
 @posix
-def test_workers_end_with_a_parent_that_is_killed():
-    with endless_run("processes") as (child, worker):
+def test_workers_end_with_a_parent_that_is_killed(tmp_path):
+    with endless_run("processes", tmp_path) as (child, worker):
         assert worker != child.pid
+        assert list(tmp_path.glob("cde-task-*"))
         child.kill()
         child.communicate(timeout=60)  # the pipes close only when the workers have gone too
+    assert not list(tmp_path.glob("cde-task-*"))
 
 
 def test_a_pool_reads_its_jobs_only_a_little_ahead(workers):

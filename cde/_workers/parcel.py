@@ -93,6 +93,13 @@ _held: dict[bytes, _Held] = {}
 _loading = threading.Lock()
 
 
+def remove_held_files() -> None:
+    """For a worker whose parent was killed, and so could not."""
+    for held in list(_held.values()):
+        with suppress(OSError):
+            os.remove(held.path or "")
+
+
 def _perform(label: Label, job: object) -> Any:
     try:
         with _loading:

@@ -13,7 +13,7 @@ from loky import ProcessPoolExecutor
 
 from .base import J, R
 from .executors import OnExecutor
-from .parcel import Parcel
+from .parcel import Parcel, remove_held_files
 
 IDLE_SECONDS = 10.0
 _MOST_ENCLOSED = 2**14  # bytes that cost a job less than a file would
@@ -35,12 +35,8 @@ class _Crew:
         unchanged = all(modules.get(name) == was for name, was in self._modules.items())
         self._modules = modules
         alive = all(each.is_alive() for each in list(self.executor._processes.values()))
-        return (
-            unchanged
-            and alive
-            and not self.executor._flags.broken
-            and (self._setting == _setting(size))
-        )
+        is_sound = alive and not self.executor._flags.broken
+        return is_sound and unchanged and self._setting == _setting(size)
 
     def dismiss(self) -> None:
         self.executor.shutdown(kill_workers=True)
@@ -117,6 +113,7 @@ def _begin(lifeline: Any) -> None:
     def end_with_parent() -> None:
         with suppress(EOFError, OSError):
             lifeline.recv_bytes()
+        remove_held_files()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
