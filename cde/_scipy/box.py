@@ -17,10 +17,12 @@ class Box:
     def __init__(self, bounds: Any, integrality: Any) -> None:
         self._given = low, high = _read_ends(bounds)
         self.dim = len(low)
-        for j in np.flatnonzero(~(np.isfinite(low) & np.isfinite(high) & (low <= high))):
+        with np.errstate(all="ignore"):
+            is_usable = np.isfinite(high - low) & (low <= high)
+        for j in np.flatnonzero(~is_usable):
             raise ValueError(
                 "bounds should be a sequence containing finite real valued (min, max) pairs, but "
-                f"bounds[{j}] is ({low[j]}, {high[j]}). Pass finite numbers, the lower one first."
+                f"bounds[{j}] is ({low[j]}, {high[j]}). Pass a finite range, the lower end first."
             )
         self.integers = np.zeros(self.dim, bool)
         if np.any(integrality):

@@ -31,8 +31,11 @@ class Search:
     ) -> None:
         self._run, self._objective, self._limits, self._strategy = run, objective, limits, strategy
         self._resolution = resolution
-        # Then the engine's own loops call the function, and count.
-        self._is_direct = not (limits or strategy or objective.evaluate_rows)
+
+    @property
+    def _is_direct(self) -> bool:
+        """Whether the engine's own loops call the function, and count."""
+        return not (self._limits or self._strategy or self._objective.evaluate_rows)
 
     def finish(
         self, callback: Callable[[Any], object] | None, disp: bool, tol: float, budget: float
