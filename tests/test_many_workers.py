@@ -1,6 +1,7 @@
 """minimize_many gives the same result on any workers."""
 
 import multiprocessing
+import subprocess
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 
 import cde
 
-from .support import BOX
+from .support import BOX, ENVIRONMENT, PYTHON
 from .test_many import CENTRES, assert_same, distance, in_c, picky
 
 DATA = np.resize(CENTRES, (40, 2))
@@ -65,3 +66,17 @@ def test_a_numba_function_with_args(workers):
 def test_a_c_function_runs_on_threads():
     result = cde.minimize_many(in_c(distance), BOX, DATA, workers=4, **OPTIONS)
     assert_same(result, cde.minimize_many(distance, BOX, DATA, **OPTIONS))
+
+
+def test_two_threads_never_enter_numbas_own_pool():
+    pytest.importorskip("numba")
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+import numba, numpy as np, cde
+fun = numba.njit(parallel=True)(lambda x, row: np.sum((x[0] - row) ** 2))
+with ThreadPoolExecutor(4) as pool:
+    result = cde.minimize_many(fun, [(0, 2)], np.ones((12, 999)), max_evals=30, workers=pool)
+print(result.nfev.sum())
+"""
+    environment = ENVIRONMENT | {"NUMBA_THREADING_LAYER": "workqueue"}
+    assert subprocess.check_output([PYTHON, "-c", script], env=environment).strip() == b"360"

@@ -11,9 +11,10 @@ from .._binding import RowRuns, Settings, UserObjective
 from .._bounds import Bounds, first_items, is_ordered
 from .._calls import Call, Objective
 from .._checks import Array, as_flag, is_masked_array, shown
-from .._compiled import _is_jitted, compile_objective
+from .._compiled import _has_own_threads, _is_jitted, compile_objective, one_at_a_time
 from .._constraints import MAX_CONSTRAINTS
 from .._drivers import _SIGNAL_INTERVAL
+from .._evaluator import Evaluator
 from .._pointers import function_pointer, instance_of
 from .._polish import read_solver
 from .._run import Run
@@ -63,11 +64,12 @@ class Job:
         )
         self._settings = settings[0]
         _check_call(fun, sample, self._args)
-        Call(fun, self.space, (sample, *self._args), vectorized)
+        call = Call(fun, space, (sample, *self._args), vectorized)
+        self._functions = [each.fun for each in Evaluator(call, run._conditions).calls]
 
         self._objective: UserObjective | None = None
         self._jitted: JittedCall | None = None
-        if not (run._conditions or has_solver or self.space._choices):
+        if not (run._conditions or has_solver or space._choices):
             self._compile(vectorized)
 
     def _compile(self, vectorized: bool) -> None:
@@ -84,18 +86,17 @@ class Job:
 
     @property
     def suits_threads(self) -> bool:
-        if self._jitted is not None:  # numba's fallback pool ends the process if two threads enter
-            return not getattr(self._fun, "targetoptions", {}).get("parallel")
-        return self._is_pointer
+        return self._is_pointer or (self._jitted is not None and not _has_own_threads(self._fun))
 
     def __call__(self, chunk: Chunk) -> Outcomes:
-        began = time.perf_counter()
-        if self._objective is not None:
-            self._fit_compiled(chunk, self._objective)
-        else:
-            for index in range(len(chunk.seeds)):
-                check_cancelled()
-                self._fit_alone(chunk, index)
+        with one_at_a_time(self._functions):
+            began = time.perf_counter()
+            if self._objective is not None:
+                self._fit_compiled(chunk, self._objective)
+            else:
+                for index in range(len(chunk.seeds)):
+                    check_cancelled()
+                    self._fit_alone(chunk, index)
         chunk.outcomes.seconds = time.perf_counter() - began
         return chunk.outcomes
 
