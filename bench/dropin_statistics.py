@@ -35,7 +35,7 @@ class Problem(NamedTuple):
 
 
 def lifted(function: Any, dim: int) -> Problem:
-    """With a minimum of 1, for SciPy's relative test cannot end a run that approaches 0."""
+    """With a minimum of 1, so that `tol` ends the run."""
     lift = 1 - function.minimum(dim)
     return Problem(lambda x: function(x) + lift, function.bounds(dim), 1.0, {})
 
@@ -71,6 +71,13 @@ PROBLEMS = {
     "hartmann 3": from_suite("H3"),
     "multi-gaussian": from_suite("MGP"),
     "shekel 5": from_suite("S5"),
+}
+
+
+# At a minimum of 0 a relative test is met only through rounding, which differs between the two.
+AT_ZERO = {
+    "sphere at 0": Problem(lambda x: x.dot(x), [(-5, 5)] * 2, 0.0, {}),
+    "rosenbrock at 0": Problem(optimize.rosen, [(-30, 30)] * 2, 0.0, {}),
 }
 
 
@@ -110,6 +117,8 @@ CONSTRAINED = {name: constrained(design) for name, design in DESIGNS.items()} | 
     ),
 }
 
+EXTRA = {"constrained": CONSTRAINED, "zero": AT_ZERO}
+
 
 class Sample(NamedTuple):
     solved: int
@@ -121,7 +130,7 @@ def sample(solver: Callable[..., Any], problem: Problem, seeds: int, **options: 
         solver(problem.func, problem.bounds, rng=seed, polish=False, **problem.options, **options)
         for seed in range(seeds)
     ]
-    goal = problem.minimum + CLOSE * abs(problem.minimum)
+    goal = problem.minimum + max(CLOSE * abs(problem.minimum), 1e-20)
     return Sample(sum(each.fun <= goal for each in results), [each.nfev for each in results])
 
 
@@ -196,16 +205,16 @@ def main() -> None:
     parser.add_argument("--updating", default="immediate", choices=["immediate", "deferred"])
     parser.add_argument("--cache", help="a file that keeps SciPy's runs for the next time")
     parser.add_argument(
-        "--constrained",
-        action="store_true",
-        help="test instead that best1bin solves constrained problems no less often",
+        "--only",
+        choices=list(EXTRA),
+        help="instead, test that best1bin solves these problems no less often",
     )
     options = parser.parse_args()
     with shelve.open(options.cache) if options.cache else nullcontext() as known:
-        work = (["best1bin"], CONSTRAINED) if options.constrained else (STRATEGIES, PROBLEMS)
+        work = (["best1bin"], EXTRA[options.only]) if options.only else (STRATEGIES, PROBLEMS)
         cells = measure(*work, options.seeds, options.updating, known)
     report("By problem (p before correction)", cells, "problem")
-    if options.constrained:
+    if options.only:
         p_values = [cell.p_solved("less") for cell in cells]
     else:
         report("By strategy (p before correction)", cells, "strategy")

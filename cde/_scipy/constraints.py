@@ -11,7 +11,7 @@ from .._constraints import Condition
 from .._space import Space
 
 
-class Limits:
+class ConstraintLimits:
     """One constraint: ``low <= function(x) <= high``. `matrix` is set if it is linear."""
 
     def __init__(self, name: str, given: Any, dim: int) -> None:
@@ -78,10 +78,10 @@ class Limits:
         return Condition(self.name, call, self.low, self.high)
 
 
-def read_limits(constraints: Any, dim: int) -> list[Limits]:
+def read_limits(constraints: Any, dim: int) -> list[ConstraintLimits]:
     if constraints is None:
         return []
     if not isinstance(constraints, Sized) or (isinstance(constraints, dict) and constraints):
-        return [Limits("constraints", constraints, dim)]
+        return [ConstraintLimits("constraints", constraints, dim)]
     items: Any = constraints
-    return [Limits(f"constraints[{i}]", each, dim) for i, each in enumerate(items)]
+    return [ConstraintLimits(f"constraints[{i}]", each, dim) for i, each in enumerate(items)]

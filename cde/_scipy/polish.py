@@ -10,7 +10,7 @@ import numpy as np
 
 from .._checks import Array, shown
 from .box import Box
-from .constraints import Limits
+from .constraints import ConstraintLimits
 from .objective import Objective, as_scalar
 from .search import note_violations
 
@@ -22,7 +22,7 @@ def polish_result(
     polish: Any,
     objective: Objective,
     box: Box,
-    limits: list[Limits],
+    limits: list[ConstraintLimits],
     constraints: object,
     disp: bool,
 ) -> None:
@@ -71,7 +71,9 @@ class _Confinement:
         self._users_errstate: Any = np.geterr()
         self._user_raised = self._saw_non_finite = False
 
-    def minimize(self, objective: Objective, x: Array, method: str, limits: list[Limits]) -> Any:
+    def minimize(
+        self, objective: Objective, x: Array, method: str, limits: list[ConstraintLimits]
+    ) -> Any:
         """The solver's result, or None if values that are not finite broke it."""
         from scipy import optimize, sparse
 
@@ -92,7 +94,7 @@ class _Confinement:
                 raise
             return None
 
-    def _constraint(self, limits: Limits) -> Any:
+    def _constraint(self, limits: ConstraintLimits) -> Any:
         from scipy.optimize import LinearConstraint
 
         given = limits.given

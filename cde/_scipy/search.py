@@ -12,7 +12,7 @@ from .._drivers import choose_driver
 from .._evaluator import Evaluator
 from .._result import Status
 from .._run import Run
-from .constraints import Limits
+from .constraints import ConstraintLimits
 from .objective import Objective, as_scalar
 from .resolution import Resolution
 from .strategy import CallableStrategy
@@ -25,7 +25,7 @@ class Search:
         self,
         run: Run,
         objective: Objective,
-        limits: list[Limits],
+        limits: list[ConstraintLimits],
         strategy: CallableStrategy | None,
         resolution: Resolution | None,
     ) -> None:
@@ -108,7 +108,7 @@ class Search:
         return result
 
 
-def note_violations(result: Any, limits: list[Limits]) -> None:
+def note_violations(result: Any, limits: list[ConstraintLimits]) -> None:
     if limits:
         result.constr = [each.excess(result.x) for each in limits]
         result.constr_violation = result.maxcv = np.concatenate(result.constr).max(initial=0.0)
