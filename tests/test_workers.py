@@ -348,6 +348,22 @@ def test_values_kept_ahead_are_not_evaluated_again(fun, kind, pools):
     assert (spy.count, run._ahead) == (56 if fun is bowl else 0, {})
 
 
+@pytest.mark.parametrize("name", ["de", "auto", "depc"])
+def test_runs_cut_by_time_limits_resume_to_the_same_bits(name, pools, tmp_path):
+    def uneven(x):
+        time.sleep(0.004 if x[0] * 1e6 % 1 < 0.1 else 0)
+        return spy(x)
+
+    spy, options = Spy(), {"method": name, "seed": 1, "max_evals": 200}
+    cut = {"max_time": 0.003, "checkpoint": tmp_path / "run.cde", "workers": pools["threads"]}
+    for _ in range(options["max_evals"] + 1):
+        if (result := cde.minimize(uneven, BOX, **options, **cut)).status != "max_time":
+            break
+
+    assert fingerprint(result) == fingerprint(cde.minimize(bowl, BOX, **options))
+    assert spy.count == result.nfev
+
+
 def test_the_driver_pauses_while_evaluations_go_on(pools):
     gate, spy = threading.Event(), Spy()
     run = DE.start(BOX, seed=1, max_evals=60)

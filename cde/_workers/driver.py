@@ -35,10 +35,10 @@ def open_parallel_driver(
         driver = _ParallelDriver(run, evaluator, pool, deadline, may_work_here)
         try:
             yield driver
-        except BaseException:
-            for chunk, answer in pool.salvage():
-                driver.keep(chunk, answer)
-            raise
+        finally:
+            if pool.pending:
+                for chunk, answer in pool.salvage():
+                    driver.keep(chunk, answer)
 
 
 def _needs_threads(evaluator: Evaluator) -> bool:
@@ -69,6 +69,7 @@ class _ParallelDriver:
         self._unsent: list[range] = []  # the earliest last
         self._round: list[int] = []  # the sizes of the next chunks
         self._serial: Driver | None = None
+        self._has_progressed = False
 
     def __call__(self, pause_after: float, stepwise: bool) -> None:
         engine, pause_at = self._engine, time.monotonic() + pause_after
@@ -114,8 +115,8 @@ class _ParallelDriver:
         self._unsent = [gap for gap in reversed(gaps) if gap]
 
     def _step(self, pause_at: float) -> None:
-        # Past the time limit, the evaluations in progress still end and count.
-        if time.monotonic() < self._deadline or not (self._pool.pending or self._has_values()):
+        # Past the time limit, the evaluations in progress still end and count, and at least one.
+        if time.monotonic() < self._deadline or not (self._pool.pending or self._has_progressed):
             self._send()
         if self._pool.pending:
             for chunk, answer in self._pool.collect(pause_at - time.monotonic()):
@@ -123,7 +124,7 @@ class _ParallelDriver:
         if time.monotonic() < self._deadline:
             self._tell_due()
         elif not self._pool.pending:
-            if getattr(self._run, "_autosave", None) is None:
+            if self._run._autosave is None:
                 tell_all(self._run)
             else:
                 self._tell_due()  # the checkpoint keeps the others in their places
@@ -131,9 +132,6 @@ class _ParallelDriver:
 
     def _tell_due(self) -> None:
         tell_due(self._run, self._points[self._engine.evaluations - self._first :])
-
-    def _has_values(self) -> bool:
-        return bool(self._engine.evaluations or self._run._ahead)
 
     def _send(self) -> None:
         pool, pace, workers = self._pool, self._pace, self._pool.size
@@ -154,6 +152,7 @@ class _ParallelDriver:
 
     def _receive(self, chunk: Chunk, answer: Answer) -> None:
         self.keep(chunk, answer)
+        self._has_progressed = True
         if answer.failure is not None:
             raise answer.failure.error
         self._pace.note(answer.seconds, len(answer.scores), answer.slowest)
