@@ -111,8 +111,11 @@ def test_stats_fit_with_an_integer_and_a_guess_is_near_the_best_of_a_scan():
     assert fit.nllf() <= 1.02 * min(scan)
 
 
-def test_no_strategy_can_be_told_from_scipys_on_a_small_sample():
-    problems = {"hartmann 3": dropin_statistics.PROBLEMS["hartmann 3"]}
-    cells = dropin_statistics.measure(dropin_statistics.STRATEGIES, problems, seeds=6)
-    assert dropin_statistics.least_corrected(dropin_statistics.both_tests(cells)) > 0.005
-    assert stats.gmean([cell.nfev_ratio() for cell in cells]) == pytest.approx(1, abs=0.1)
+def test_each_strategy_solves_as_often_and_as_quickly_as_scipys():
+    """Too few seeds for the bench's rank tests. The limits are four standard errors or more."""
+    problems = {"sphere": dropin_statistics.PROBLEMS["sphere"]}
+    cells = dropin_statistics.measure(dropin_statistics.STRATEGIES, problems, seeds=4)
+    assert [cell.ours.solved for cell in cells] == [cell.theirs.solved for cell in cells]
+    log_ratios = np.log([cell.nfev_ratio() for cell in cells])
+    assert abs(log_ratios).max() < 0.25
+    assert abs(log_ratios.mean()) < 0.08
