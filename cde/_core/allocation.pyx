@@ -110,6 +110,7 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.high = take_doubles(layout, stride)
     state.best_row = take_doubles(layout, stride)
     state.scratch = take_doubles(layout, max(stride, size))
+    state.keys = take_doubles(layout, max(2 * size, state.trial_capacity))
     take_points(layout, &state.members, members, stride)
     take_points(layout, &state.trials, state.trial_capacity, stride)
     state.parents = state.members.rows

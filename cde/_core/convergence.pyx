@@ -5,8 +5,8 @@ from libc.math cimport INFINITY, fabs, isfinite, isnan
 
 from .agreement cimport is_settled
 from .lanes cimport (
-    MAX_WIDTH, WIDTH, all_lanes, choose, equal, greater, lanes_below, less, lesser, load,
-    magnitude, mask, splat, store, vec, vectors_for,
+    WIDTH, all_lanes, choose, equal, greater, highest_lane, lanes_below, less, lesser, load,
+    magnitude, mask, splat, vec, vectors_for,
 )
 from .local.search cimport is_integer, scale_at, width_of
 from .mathx cimport scalar_root
@@ -32,7 +32,6 @@ cdef Spread spread_of_values(const State* state) noexcept nogil:
     cdef const double* values = judged(state, &size).values
     cdef vec lowest = splat(INFINITY), highest = splat(-INFINITY), value
     cdef mask finite, all_finite = equal(lowest, lowest)
-    cdef double[MAX_WIDTH] lows, highs
     cdef size_t blocks = vectors_for(size), k
     cdef Spread spread
     for k in range(blocks):
@@ -43,12 +42,9 @@ cdef Spread spread_of_values(const State* state) noexcept nogil:
         all_finite = all_finite & finite
         lowest = lesser(choose(finite, value, splat(INFINITY)), lowest)
         highest = greater(choose(finite, value, splat(-INFINITY)), highest)
-    store(lows, lowest)
-    store(highs, highest)
-    for k in range(1, WIDTH):
-        lows[0], highs[0] = min(lows[0], lows[k]), max(highs[0], highs[k])
-    spread.span = highs[0] - lows[0]
-    spread.rounding = ROUNDING_ULPS * DBL_EPSILON * fabs(lows[0])
+    cdef double least = -highest_lane(-lowest)
+    spread.span = highest_lane(highest) - least
+    spread.rounding = ROUNDING_ULPS * DBL_EPSILON * fabs(least)
     spread.all_finite = all_lanes(all_finite)
     return spread
 

@@ -20,6 +20,8 @@ ctypedef void (*Filler)(
 cdef extern void fill_normal(
     Rng* rng, double* out, size_t count, double centre, double scale
 ) noexcept nogil
+# Sums of four uniform draws, with mean 0 and variance 1: nearly normal, and much cheaper.
+cdef extern void fill_bell(Rng* rng, double* out, size_t count) noexcept nogil
 cdef extern void fill_cauchy(
     Rng* rng, double* out, size_t count, double centre, double scale
 ) noexcept nogil

@@ -1,8 +1,13 @@
 """Distributions made from uniform draws."""
 
-from .lanes cimport WIDTH, load, magnitude, root, store, vec, vectors_for
-from .mathx cimport cos_pi, log, sin_pi_reduced
-from .rng cimport Rng, fill_uniform
+from libc.stdint cimport uint64_t
+
+from .lanes cimport (
+    WIDTH, as_vec, as_words, load, load_words, magnitude, root, splat, store, vec, vectors_for,
+    words,
+)
+from .mathx cimport TWO_TO_52, cos_pi, log, sin_pi_reduced
+from .rng cimport Rng, fill_bytes, fill_uniform
 
 
 cdef void fill_normal(
@@ -20,6 +25,19 @@ cdef void fill_normal(
             angle = 2.0 * load(place + half)
             store(place, centre + radius * cos_pi(angle))
             store(place + half, centre + radius * cos_pi(angle - 0.5))
+
+
+cdef void fill_bell(Rng* rng, double* out, size_t count) noexcept nogil:
+    cdef uint64_t alternate = 0x0000FFFF0000FFFFULL
+    cdef words sums
+    cdef size_t k
+    fill_bytes(rng, out, count * sizeof(double))
+    for k in range(vectors_for(count)):
+        sums = load_words(out + k * WIDTH)
+        sums = (sums & alternate) + ((sums >> 16) & alternate)
+        sums = ((sums + (sums << 32)) >> 32) | as_words(splat(TWO_TO_52))
+        store(out + k * WIDTH,
+              (as_vec(sums) - (TWO_TO_52 + 2 * 65535.0)) * (1.7320508075688772 / 65536))
 
 
 cdef void fill_cauchy(

@@ -30,6 +30,7 @@ cdef extern from "cde/_core/lanes.h" nogil:
     mask equal(vec a, vec b)
     unsigned lane_bits(mask m)  # bit k is lane k
     vec choose(mask m, vec yes, vec no)
+    words count_where(mask m, words counts)  # adds 1 in the true lanes
 
     # Both give b where either side is NaN.
     vec lesser(vec a, vec b)
@@ -73,3 +74,12 @@ cdef inline bint all_lanes(mask m) noexcept nogil:
 cdef inline vec clamp(vec v, vec low, vec high) noexcept nogil:
     # NaN becomes low.
     return lesser(greater(v, low), high)
+
+
+cdef inline double highest_lane(vec v) noexcept nogil:
+    cdef double[MAX_WIDTH] lanes
+    cdef size_t k
+    store(lanes, v)
+    for k in range(1, WIDTH):
+        lanes[0] = max(lanes[0], lanes[k])
+    return lanes[0]

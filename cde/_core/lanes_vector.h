@@ -62,6 +62,8 @@ PRIMITIVE vec greater(vec a, vec b) { return _mm512_max_pd(a, b); }
 PRIMITIVE vec root(vec v) { return _mm512_sqrt_pd(v); }
 PRIMITIVE vec nearest(vec v) { return _mm512_roundscale_pd(v, _MM_FROUND_NO_EXC); }
 
+PRIMITIVE words count_where(mask m, words counts) { return counts - (words)_mm512_movm_epi64(m); }
+
 PRIMITIVE mask load_flags(const int16_t *p) {
     return _mm_movepi16_mask(_mm_loadu_si128((const __m128i *)p));
 }
@@ -149,6 +151,10 @@ PRIMITIVE void load_column_pair(vec *pair, double *const *rows, size_t j) {
     pair[1] = (vec){rows[0][j + 1], rows[1][j + 1]};
 }
 
+#endif
+
+#if WIDTH < 8
+PRIMITIVE words count_where(mask m, words counts) { return counts - (words)m; }
 #endif
 
 PRIMITIVE void swap_rows_where(mask m, double **a, double **b) {

@@ -34,7 +34,7 @@ cdef void begin_relaxation(State* state) noexcept nogil:
         infeasible += state.members.violations[i] > 0
     if infeasible < state.size - fifth:
         return
-    sort_best(&state.members, state.forced, state.size, fifth + 1)
+    sort_best(state, &state.members, state.forced, state.size, fifth + 1)
     cdef double slack = state.members.violations[state.forced[fifth]]
     if slack < INFINITY:
         state.relaxation.first_slack, state.relaxation.first_extent = slack, mean_extent(state)

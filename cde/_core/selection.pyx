@@ -4,7 +4,7 @@ from .lanes cimport (
     WIDTH, choose, lane_bits, lanes_below, load, mask, splat, store, swap_rows_where, vec,
     vectors_for,
 )
-from .state cimport Points, Score, State, points_from
+from .state cimport Points, Score, State, points_from, swap_points
 
 
 cdef inline void swap_where(mask wins, double* a, double* b) noexcept nogil:
@@ -21,6 +21,12 @@ cdef inline void challenge(
     cdef size_t i = first - first % WIDTH, end = first + count
     cdef vec value, violation, held_value, held_violation, outcome
     cdef mask wins, in_range
+    if count == 1:  # loading a vector over a number just stored would stall
+        won[first] = (not beats(score_of(&holders, first), score_of(&trials, first)) if ties_win
+                      else beats(score_of(&trials, first), score_of(&holders, first)))
+        if won[first]:
+            swap_points(&holders, first, &trials, first)
+        return
     while i < end:
         value, violation = load(trials.values + i), load(trials.violations + i)
         held_value, held_violation = load(holders.values + i), load(holders.violations + i)
@@ -56,8 +62,10 @@ cdef Py_ssize_t find_better(const Points* points, size_t count, Score* record) n
     cdef size_t block, start, i
     for block in range(vectors_for(count)):
         start = block * WIDTH
-        if lane_bits(~no_worse(splat(best.value), splat(best.violation),
-                               load(points.values + start), load(points.violations + start))):
+        if count == 1 or lane_bits(~no_worse(
+            splat(best.value), splat(best.violation), load(points.values + start),
+            load(points.violations + start),
+        )):
             for i in range(start, min(start + WIDTH, count)):
                 if beats(score_of(points, i), best):
                     best, found = score_of(points, i), i

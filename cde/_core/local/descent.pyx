@@ -8,6 +8,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite
 from libc.string cimport memcpy, memset
 
+from ..algebra cimport dot
 from ..archive cimport Archive, store_any, stored_count, stored_flag, stored_whole
 from ..mathx cimport scalar_root
 from ..state cimport Layout, State, offer, take, take_doubles
@@ -37,6 +38,7 @@ cdef struct Descent:
 
     double* moves  # the pairs, in a ring
     double* changes
+    double* inverse_products  # of each move and its change
     double* alphas
     size_t max_pairs
     size_t pairs
@@ -66,7 +68,7 @@ cdef void lay_out_descent(State* state, Layout* layout) noexcept nogil:
     d.far, d.far_slope = take_doubles(layout, dim), take_doubles(layout, dim)
     d.moves = take_doubles(layout, d.max_pairs * dim)
     d.changes = take_doubles(layout, d.max_pairs * dim)
-    d.alphas = take_doubles(layout, d.max_pairs)
+    d.alphas, d.inverse_products = take_doubles(layout, MAX_PAIRS), take_doubles(layout, MAX_PAIRS)
     if state.local.descent:
         (<Descent*>state.local.descent)[0] = d
 
@@ -184,14 +186,6 @@ cdef void estimate_gradient(const State* state, Descent* d) noexcept nogil:
         d.gradient[j] = slope
 
 
-cdef double dot(const double* a, const double* b, size_t count) noexcept nogil:
-    cdef double total = 0
-    cdef size_t j
-    for j in range(count):
-        total += a[j] * b[j]
-    return total
-
-
 cdef void add_scaled(double* out, double factor, const double* row, size_t count) noexcept nogil:
     cdef size_t j
     for j in range(count):
@@ -209,7 +203,8 @@ cdef void complete_pair(const State* state, Descent* d) noexcept nogil:
     cdef double* change = d.changes + slot * dim
     for j in range(dim):
         change[j] = 0.0 if is_held(state, d, j) else d.gradient[j] - change[j]
-    if 0 < dot(d.moves + slot * dim, change, dim) < INFINITY:
+    d.inverse_products[slot] = 1 / dot(d.moves + slot * dim, change, dim)
+    if 0 < d.inverse_products[slot] < INFINITY:
         d.newest, d.pairs = slot, min(d.pairs + 1, d.max_pairs - 1)
 
 
@@ -229,21 +224,21 @@ cdef void choose_direction(const State* state, Descent* d) noexcept nogil:
     for j in range(dim):
         q[j] = -d.gradient[j]
     for age in range(d.pairs):
-        slot = (d.newest + d.max_pairs - age) % d.max_pairs
+        slot = d.newest - age + (d.max_pairs if age > d.newest else 0)
         move, change = d.moves + slot * dim, d.changes + slot * dim
-        d.alphas[age] = dot(move, q, dim) / dot(move, change, dim)
+        d.alphas[age] = dot(move, q, dim) * d.inverse_products[slot]
         add_scaled(q, -d.alphas[age], change, dim)
     if d.pairs:
-        move, change = d.moves + d.newest * dim, d.changes + d.newest * dim
+        change = d.changes + d.newest * dim
         for j in range(dim):
             spread += change[j] * first_inverse(state, d, j) * change[j]
-        gain = dot(move, change, dim) / spread
+        gain = 1 / (d.inverse_products[d.newest] * spread)
     for j in range(dim):
         q[j] *= gain * first_inverse(state, d, j)
     for age in reversed(range(d.pairs)):
-        slot = (d.newest + d.max_pairs - age) % d.max_pairs
+        slot = d.newest - age + (d.max_pairs if age > d.newest else 0)
         move, change = d.moves + slot * dim, d.changes + slot * dim
-        add_scaled(q, d.alphas[age] - dot(change, q, dim) / dot(move, change, dim), move, dim)
+        add_scaled(q, d.alphas[age] - dot(change, q, dim) * d.inverse_products[slot], move, dim)
     for j in range(dim):
         if is_held(state, d, j):
             q[j] = 0.0
@@ -339,6 +334,7 @@ cdef void store_descent(State* state, Archive* archive) noexcept nogil:
     d.next_difference = stored_whole(archive, "next_difference", d.next_difference, 0, 2 * dim)
     store_any(archive, "moves", d.moves, d.max_pairs * dim)
     store_any(archive, "changes", d.changes, d.max_pairs * dim)
+    store_any(archive, "inverse_products", d.inverse_products, d.max_pairs)
     d.pairs = stored_whole(archive, "pairs", d.pairs, 0, d.max_pairs - 1)
     d.newest = stored_whole(archive, "newest", d.newest, 0, d.max_pairs - 1)
     d.moved = stored_flag(archive, "moved", d.moved)

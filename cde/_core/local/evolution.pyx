@@ -1,7 +1,8 @@
 """CMA-ES with negative weights. Equations are those of Hansen's tutorial (2016).
 
 A Cholesky factor stands in for the symmetric root (Krause, Arbones and Igel 2016). The search is
-unbounded, and its points are reflected into the box.
+unbounded, and its points are reflected into the box. Its draws need only the normal's mean and
+variance, for what it learns from are sums of many.
 """
 
 from libc.float cimport DBL_EPSILON
@@ -9,10 +10,11 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy, memset
 
+from ..algebra cimport TILE_COLUMNS, TILE_ROWS, dot, update_tile
 from ..archive cimport Archive, expect_field, store_any, stored_count, stored_whole
-from ..draws cimport fill_normal
+from ..draws cimport fill_bell
 from ..lanes cimport (
-    WIDTH, all_lanes, choose, clamp, is_within, load, splat, store, vec, vectors_for,
+    WIDTH, all_lanes, choose, clamp, is_within, lanes_below, load, splat, store, vec, vectors_for,
 )
 from ..mathx cimport scalar_exp, scalar_log, scalar_root
 from ..ranking cimport sort_best
@@ -41,10 +43,10 @@ cdef struct Evolution:
     double* factor  # row k is column k of the lower triangle
     double* sigma_path
     double* normals  # packed
-    double* steps  # one row for each offspring, then the covariance's path
+    double* path  # the covariance's; it is the row before the steps
+    double* steps  # one row for each offspring
     double* weights  # by rank
-    double* shares  # working space: a weight for each row of steps
-    double* coefficients
+    double* weighted  # working space, like the path and the steps
     uint32_t* order
     size_t offspring
     Rates rates
@@ -66,14 +68,14 @@ cdef void lay_out_evolution(State* state, Layout* layout) noexcept nogil:
     cdef Evolution e
     memset(&e, 0, sizeof(Evolution))
     state.local.evolution = take(layout, 1, sizeof(Evolution))
-    e.stride = vectors_for(dim) * WIDTH
+    e.stride = (dim + TILE_COLUMNS - 1) // TILE_COLUMNS * TILE_COLUMNS
     e.mean, e.sigma_path = take_doubles(layout, dim), take_doubles(layout, dim)
-    e.covariance = take_doubles(layout, dim * e.stride)
-    e.factor = take_doubles(layout, dim * e.stride)
-    e.normals = take_doubles(layout, most * dim)
-    e.steps = take_doubles(layout, (most + 1) * e.stride)
-    e.weights, e.shares = take_doubles(layout, most), take_doubles(layout, most + 1)
-    e.coefficients = take_doubles(layout, max(most + 1, dim))
+    e.covariance = take_doubles(layout, e.stride * e.stride)
+    e.factor = take_doubles(layout, e.stride * e.stride)
+    e.normals = take_doubles(layout, (most + TILE_ROWS) * dim)
+    e.path = take_doubles(layout, (1 + most + TILE_ROWS) * e.stride)
+    e.steps = e.path + e.stride if e.path else NULL
+    e.weights, e.weighted = take_doubles(layout, most), take_doubles(layout, (1 + most) * e.stride)
     e.order = take_indices(layout, most)
     if state.local.evolution:
         (<Evolution*>state.local.evolution)[0] = e
@@ -112,7 +114,7 @@ cdef void begin_evolution(State* state, size_t offspring, double shrink) noexcep
     set_rates(e, dim)
     memcpy(e.mean, state.local.row, dim * sizeof(double))
     memset(e.sigma_path, 0, dim * sizeof(double))
-    memset(e.steps + offspring * e.stride, 0, e.stride * sizeof(double))
+    memset(e.path, 0, e.stride * sizeof(double))
     memset(e.covariance, 0, dim * e.stride * sizeof(double))
     for j in range(dim):
         e.covariance[j * e.stride + j] = 1.0
@@ -120,103 +122,115 @@ cdef void begin_evolution(State* state, size_t offspring, double shrink) noexcep
     state.local.done = False
 
 
-cdef inline vec plus_combination(
-    vec total, const double* rows, size_t stride, const double* weights, size_t count
-) noexcept nogil:
-    cdef size_t k
-    for k in range(count):
-        total += weights[k] * load(rows + k * stride)
-    return total
-
-
 cdef void propose_evolution(State* state) noexcept nogil:
     # Eqs. 38 to 40.
     cdef Evolution* e = <Evolution*>state.local.evolution
-    cdef size_t dim = state.dim, stride = e.stride, i, block, j
-    cdef vec step, x, low, high
-    fill_normal(&state.rng, e.normals, e.offspring * dim, 0.0, 1.0)
-    for i in range(e.offspring):
-        for block in range(vectors_for(dim)):
-            j = block * WIDTH
-            step = plus_combination(splat(0.0), e.factor + j, stride, e.normals + i * dim,
-                                    min(j + WIDTH, dim))
-            store(e.steps + i * stride + j, step)
-            x = load(e.mean + j) + e.sigma * load(state.local.spread + j) * step
-            low, high = load(state.low + j), load(state.high + j)
+    cdef size_t dim = state.dim, stride = e.stride, i = 0, j, block
+    cdef double** rows = state.trials.rows
+    cdef const double* steps = e.steps
+    cdef vec x, low, high, mean, scale
+    fill_bell(&state.rng, e.normals, e.offspring * dim)
+    while i < e.offspring:
+        for block in range(stride // TILE_COLUMNS):
+            j = block * TILE_COLUMNS
+            update_tile(e.steps + i * stride + j, 0, NULL, 1, e.factor + j, stride,
+                        e.normals + i * dim, dim, 1, min(j + TILE_COLUMNS, dim))
+        i += TILE_ROWS
+    for block in range(vectors_for(dim)):
+        j = block * WIDTH
+        low, high = load(state.low + j), load(state.high + j)
+        mean, scale = load(e.mean + j), e.sigma * load(state.local.spread + j)
+        for i in range(e.offspring):
+            x = mean + scale * load(steps + i * stride + j)
             if not all_lanes(is_within(x, low, high)):
                 x = choose(is_within(x, low, high), x, clamp(folded(x, low, high, True), low, high))
-            store(state.trials.rows[i] + j, x)
+            store(rows[i] + j, x)
     offer(state, state.trials, e.offspring)
 
 
 cdef double move_mean(State* state, Evolution* e) noexcept nogil:
     # Eqs. 41 to 45. Returns the share of the covariance's path that this generation withheld.
     cdef const Rates* r = &e.rates
-    cdef size_t dim = state.dim, j, k
-    cdef double* path = e.steps + e.offspring * e.stride
-    cdef double* mean_step = e.coefficients
+    cdef size_t dim = state.dim, block, j, k
+    cdef double* mean_step = e.weighted
     cdef double sigma_fill = r.sigma_path * (2 - r.sigma_path), path_fill = r.path * (2 - r.path)
-    cdef double length = 0, normal
-    for j in range(dim):
-        normal = mean_step[j] = 0
+    cdef double gain = scalar_root(sigma_fill * r.mu_eff)
+    cdef vec step, normal
+    for block in range(vectors_for(dim)):
+        j = block * WIDTH
+        step = normal = splat(0.0)
         for k in range(e.offspring // 2):
-            mean_step[j] += e.weights[k] * e.steps[e.order[k] * e.stride + j]
-            normal += e.weights[k] * e.normals[e.order[k] * dim + j]
-        e.mean[j] += e.sigma * state.local.spread[j] * mean_step[j]
-        e.sigma_path[j] *= 1 - r.sigma_path
-        e.sigma_path[j] += scalar_root(sigma_fill * r.mu_eff) * normal
-        length += e.sigma_path[j] * e.sigma_path[j]
+            step += e.weights[k] * load(e.steps + e.order[k] * e.stride + j)
+            normal += e.weights[k] * load(e.normals + e.order[k] * dim + j)
+        store(mean_step + j, step)
+        store(e.mean + j, load(e.mean + j) + e.sigma * load(state.local.spread + j) * step)
+        store(e.sigma_path + j, (1 - r.sigma_path) * load(e.sigma_path + j) + gain * normal)
 
-    length = scalar_root(length / dim) / (1 - 0.25 / dim + 1.0 / (21 * dim * dim))
+    cdef double length = scalar_root(dot(e.sigma_path, e.sigma_path, dim) / dim)
+    length /= 1 - 0.25 / dim + 1.0 / (21 * dim * dim)
     e.sigma *= scalar_exp(min(r.sigma_path / r.damping * (length - 1), 1.0))
-    e.unfilled *= 1 - sigma_fill
+    e.unfilled = e.unfilled * (1 - sigma_fill) if e.unfilled > DBL_EPSILON else 0.0
     cdef bint steady = length / scalar_root(1 - e.unfilled) < 1.4 + 2.0 / (dim + 1)
-    for j in range(dim):
-        path[j] = (1 - r.path) * path[j] + steady * scalar_root(path_fill * r.mu_eff) * mean_step[j]
+    gain = steady * scalar_root(path_fill * r.mu_eff)
+    for block in range(vectors_for(dim)):
+        j = block * WIDTH
+        store(e.path + j, (1 - r.path) * load(e.path + j) + gain * load(mean_step + j))
     return 0.0 if steady else path_fill
+
+
+cdef inline void weigh_row(Evolution* e, size_t dim, size_t i, double share) noexcept nogil:
+    cdef size_t block, j
+    for block in range(vectors_for(dim)):
+        j = i * e.stride + block * WIDTH
+        store(e.weighted + j, share * load(e.path + j))
 
 
 cdef void adapt_covariance(Evolution* e, size_t dim, double withheld) noexcept nogil:
     # Eqs. 46 and 47.
     cdef const Rates* r = &e.rates
-    cdef double kept = 1 + r.rank_one * (withheld - 1) - r.rank_mu * r.weight_sum, length
-    cdef size_t count = e.offspring + 1, stride = e.stride, i, k, j, block
-    cdef double* place
+    cdef double kept = 1 + r.rank_one * (withheld - 1) - r.rank_mu * r.weight_sum, share
+    cdef size_t stride = e.stride, k, block
+    cdef const double* normals
+    cdef double* tile
+    weigh_row(e, dim, 0, r.rank_one)
     for k in range(e.offspring):
-        i = e.order[k]
-        e.shares[i] = r.rank_mu * e.weights[k]
-        if e.weights[k] < 0:
-            length = 0
-            for j in range(dim):
-                length += e.normals[i * dim + j] * e.normals[i * dim + j]
-            e.shares[i] *= dim / (length + DBL_EPSILON)
-    e.shares[e.offspring] = r.rank_one
-    for k in range(dim):
-        for i in range(count):
-            e.coefficients[i] = e.shares[i] * e.steps[i * stride + k]
-        for block in range(k // WIDTH, vectors_for(dim)):
-            place = e.covariance + k * stride + block * WIDTH
-            store(place, plus_combination(kept * load(place), e.steps + block * WIDTH, stride,
-                                          e.coefficients, count))
+        share, normals = r.rank_mu * e.weights[k], e.normals + e.order[k] * dim
+        if share < 0:
+            share *= dim / (dot(normals, normals, dim) + DBL_EPSILON)
+        weigh_row(e, dim, 1 + e.order[k], share)
+    k = 0
+    while k < dim:
+        for block in range(k // TILE_COLUMNS, stride // TILE_COLUMNS):
+            tile = e.covariance + k * stride + block * TILE_COLUMNS
+            update_tile(tile, kept, tile, 1, e.path + block * TILE_COLUMNS, stride, e.weighted + k,
+                        1, stride, 1 + e.offspring)
+        k += TILE_ROWS
 
 
 cdef bint factorise(Evolution* e, size_t dim) noexcept nogil:
-    cdef size_t stride = e.stride, k, m, block, j
+    # A tile's worth of columns at a time loses its products with the earlier tiles.
+    cdef size_t stride = e.stride, k, m, block, j, first
     cdef double* column
-    cdef double scale
+    cdef double pivot
+    cdef vec rest
     for k in range(dim):
-        column = e.factor + k * stride
-        for m in range(k):
-            e.coefficients[m] = -e.factor[m * stride + k]
-        for block in range(k // WIDTH, vectors_for(dim)):
-            j = block * WIDTH
-            store(column + j, plus_combination(load(e.covariance + k * stride + j), e.factor + j,
-                                               stride, e.coefficients, k))
-        if not 1e-15 * e.covariance[k * stride + k] < column[k] < INFINITY:
+        column, first = e.factor + k * stride, k - k % TILE_ROWS
+        for block in range(k // TILE_COLUMNS, stride // TILE_COLUMNS if k == first else 0):
+            j = block * TILE_COLUMNS
+            update_tile(column + j, 1, e.covariance + k * stride + j, -1, e.factor + j, stride,
+                        e.factor + k, 1, stride, k)
+        pivot = column[k]
+        for m in range(first, k):
+            pivot -= e.factor[m * stride + k] * e.factor[m * stride + k]
+        if not 1e-15 * e.covariance[k * stride + k] < pivot < INFINITY:
             return False
-        scale = 1 / scalar_root(column[k])
-        for j in range(k - k % WIDTH, dim):
-            column[j] = column[j] * scale if j >= k else 0.0
+        pivot = 1 / scalar_root(pivot)
+        for block in range((k - k % TILE_COLUMNS) // WIDTH, vectors_for(dim)):
+            j = block * WIDTH
+            rest = load(column + j)
+            for m in range(first, k):
+                rest -= e.factor[m * stride + k] * load(e.factor + m * stride + j)
+            store(column + j, choose(lanes_below(<int>(k - j)), splat(0.0), pivot * rest))
     return True
 
 
@@ -248,11 +262,11 @@ cdef bint has_stopped(State* state, Evolution* e) noexcept nogil:
 cdef void accept_evolution(State* state) noexcept nogil:
     cdef Evolution* e = <Evolution*>state.local.evolution
     keep_if_better(state, e.offspring)
-    sort_best(&state.trials, e.order, e.offspring, e.offspring)
+    sort_best(state, &state.trials, e.order, e.offspring, e.offspring)
     e.generation += 1
     adapt_covariance(e, state.dim, move_mean(state, e))
     # The matrix changes slowly in many dimensions, so its factor may lag.
-    cdef int64_t lag = 1 + <int64_t>(0.25 / ((e.rates.rank_one + e.rates.rank_mu) * state.dim))
+    cdef int64_t lag = 1 + <int64_t>(0.5 / ((e.rates.rank_one + e.rates.rank_mu) * state.dim))
     state.local.done = has_stopped(state, e) or (
         e.generation % lag == 0 and not factorise(e, state.dim)
     )
@@ -271,7 +285,7 @@ cdef void store_evolution(State* state, Archive* archive, bint offering) noexcep
     store_any(archive, "mean", e.mean, dim)
     store_any(archive, "sigma", &e.sigma, 1)
     store_any(archive, "sigma_path", e.sigma_path, dim)
-    store_any(archive, "path", e.steps + e.offspring * e.stride, dim)
+    store_any(archive, "path", e.path, dim)
     store_matrix(archive, "covariance", e.covariance, dim, dim, e.stride)
     store_matrix(archive, "factor", e.factor, dim, dim, e.stride)
     store_any(archive, "shrink", &e.shrink, 1)

@@ -45,7 +45,7 @@ cdef void form_groups(State* state) noexcept nogil:
     cdef Groups* groups = <Groups*>state.own
     cdef Points elite = state.convergence.elite
     cdef size_t half = state.size // 2, k
-    split_off_best(&state.members, groups.order, state.size, half)
+    split_off_best(state, &state.members, groups.order, state.size, half)
     memset(groups.is_elite, 0, state.size)
     for k in range(half):
         groups.is_elite[groups.order[k]] = True

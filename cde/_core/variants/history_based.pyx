@@ -6,18 +6,17 @@ from libc.string cimport memset
 
 from ..archive cimport Archive, store_reals, stored_whole
 from ..crossover cimport draw_binomial
-from ..draws cimport Supply, fill_cauchy, fill_normal, next_draw
+from ..draws cimport fill_cauchy, fill_normal
 from ..mathx cimport scalar_log, scalar_root
 from ..mutation cimport pick_members, scale_by_member
 from ..ranking cimport gather_best, sort_best, split_off_best
-from ..rng cimport below, fill_below, fill_uniform
-from ..selection cimport beats, score_of
+from ..rng cimport fill_below, fill_uniform
 from ..settings cimport JADE, JSO, LSHADE, SHADE, Settings
 from ..state cimport (
     SMALLEST_POPULATION, Layout, Plan, State, Variant, set_all, take, take_doubles, take_indices,
 )
 from ..storage cimport is_offering
-from .successes cimport improvement, mean_of, normalise_weights
+from .successes cimport mean_of, measure_gains, normalise_weights
 from .sweep cimport accept_sweep, linear_size, propose_sweep, share_spent, store_sweep
 
 
@@ -61,23 +60,27 @@ cdef void draw_parameters(State* state, Memory* memory) noexcept nogil:
     cdef double* F = memory.F
     cdef double* CR = memory.CR
     cdef uint32_t* slots = state.forced
-    cdef double t = memory.progress, least_CR = 0.0, most_F = 1.0, mean
-    cdef Supply cauchy
-    cdef size_t i
+    cdef double t = memory.progress, least_CR = 0.0, most_F = 1.0
+    cdef uint32_t* misses = state.retries.targets
+    cdef size_t missed = 0, count, i, k
     if memory.recipe.jso_rules:
         least_CR = 0.7 if t < 0.25 else 0.6 if t < 0.5 else 0.0
         most_F = 0.7 if t < 0.6 else 1.0
-    cauchy.left = 0
     fill_below(&state.rng, slots, state.size, memory.recipe.memory)
     fill_normal(&state.rng, CR, state.size, 0.0, 0.1)
     fill_cauchy(&state.rng, F, state.size, 0.0, 0.1)
     for i in range(state.size):
         CR[i] = min(max(CR[i] + memory.mean_CR[slots[i]], least_CR), 1.0)
-        mean = memory.mean_F[slots[i]]
-        F[i] += mean
-        while F[i] <= 0:
-            F[i] = mean + 0.1 * next_draw(&state.rng, &cauchy, fill_cauchy)
-        F[i] = min(F[i], most_F)
+        F[i] = min(F[i] + memory.mean_F[slots[i]], most_F)
+        misses[missed] = i
+        missed += F[i] <= 0
+    while missed:
+        fill_cauchy(&state.rng, state.scratch, missed, 0.0, 0.1)
+        count, missed = missed, 0
+        for k in range(count):
+            i = misses[missed] = misses[k]
+            F[i] = min(state.scratch[k] + memory.mean_F[slots[i]], most_F)
+            missed += F[i] <= 0
 
 
 cdef void draw_to_pbest(State* state, Plan* plan, size_t count) noexcept nogil:
@@ -117,9 +120,9 @@ cdef void propose_from_memory(State* state, double progress) noexcept nogil:
     memory.progress = progress
     memory.greedy_count = max(<size_t>(share * state.size + 0.5), 2)
     if memory.recipe.random_greed:
-        sort_best(&state.members, memory.order, state.size, memory.greedy_count)
+        sort_best(state, &state.members, memory.order, state.size, memory.greedy_count)
     else:
-        split_off_best(&state.members, memory.order, state.size, memory.greedy_count)
+        split_off_best(state, &state.members, memory.order, state.size, memory.greedy_count)
     draw_parameters(state, memory)
     draw_to_pbest(state, &state.plan, state.size)
     draw_binomial(state, memory.CR, 1)
@@ -130,15 +133,15 @@ cdef inline size_t archive_limit(const State* state, const Memory* memory) noexc
     return <size_t>(memory.recipe.archive_ratio * state.size + 0.5)
 
 
-cdef void learn(Memory* memory, double* weights, size_t count) noexcept nogil:
+cdef void learn(Memory* memory, double* weights, double* work, size_t count) noexcept nogil:
     # The successes' parameters are at the front of F and CR.
     cdef const Recipe* recipe = &memory.recipe
     cdef size_t slot = memory.next_slot
     if not recipe.weighted:
         set_all(weights, count, 1.0)
     normalise_weights(weights, count)
-    cdef double F = mean_of(memory.F, weights, count, True)
-    cdef double CR = mean_of(memory.CR, weights, count, recipe.lehmer_CR)
+    cdef double F = mean_of(memory.F, weights, work, count, True)
+    cdef double CR = mean_of(memory.CR, weights, work, count, recipe.lehmer_CR)
     memory.mean_F[slot] += recipe.learning_rate * (F - memory.mean_F[slot])
     if recipe.lehmer_CR and (CR == 0 or memory.mean_CR[slot] < 0):
         memory.mean_CR[slot] = -1e3
@@ -151,28 +154,34 @@ cdef bint accept_into_memory(State* state) noexcept nogil:
     cdef Memory* memory = <Memory*>state.own
     cdef double** archive = state.members.rows + state.capacity
     cdef uint32_t* winners = state.forced
-    cdef size_t successes = 0, limit = archive_limit(state, memory), i, k, slot
+    cdef uint32_t* slots = memory.order
+    cdef double** losers = state.trials.rows
+    cdef double* gains = state.scratch
+    cdef size_t successes = 0, limit = archive_limit(state, memory), i, k
+    measure_gains(gains, state.members, state.trials, state.size)
     accept_sweep(state)
-    for i in range(state.size):  # a winner's trial slot now holds its parent
+    for i in range(state.size):
         winners[successes] = i
-        successes += (state.won[i] != 0) & beats(score_of(&state.members, i),
-                                                 score_of(&state.trials, i))
+        successes += gains[i] > 0
+    if successes == 0:
+        return True
+    cdef size_t vacant = min(limit - memory.archived, successes)
+    for k in range(vacant):
+        slots[k] = memory.archived + k
+    memory.archived += vacant
+    fill_below(&state.rng, slots + vacant, successes - vacant, limit)
     for k in range(successes):
         i = winners[k]
-        state.scratch[k] = improvement(score_of(&state.trials, i), score_of(&state.members, i))
-        memory.F[k], memory.CR[k] = memory.F[i], memory.CR[i]
-        slot = memory.archived if memory.archived < limit else below(&state.rng, limit)
-        memory.archived += memory.archived < limit
-        archive[slot], state.trials.rows[i] = state.trials.rows[i], archive[slot]
-    if successes:
-        learn(memory, state.scratch, successes)
+        gains[k], memory.F[k], memory.CR[k] = gains[i], memory.F[i], memory.CR[i]
+        archive[slots[k]], losers[i] = losers[i], archive[slots[k]]
+    learn(memory, gains, state.keys, successes)
     return True
 
 
 cdef void shrink_population(State* state, size_t size) noexcept nogil:
     cdef Memory* memory = <Memory*>state.own
     if size < state.size:
-        gather_best(&state.members, memory.order, state.size, size)
+        gather_best(state, &state.members, memory.order, state.size, size)
         state.size = size
         memory.archived = min(memory.archived, archive_limit(state, memory))
 

@@ -15,14 +15,13 @@ from ..mathx cimport log, scalar_exp
 from ..ranking cimport gather_best, sort_best, split_off_best
 from ..repair cimport make_trials
 from ..rng cimport fill_below, fill_uniform
-from ..selection cimport beats, score_of
 from ..settings cimport Settings
 from ..state cimport (
-    SMALLEST_POPULATION, Layout, Plan, Points, Score, State, Variant, offer, points_from, set_all,
+    SMALLEST_POPULATION, Layout, Plan, Points, State, Variant, offer, points_from, set_all,
     swap_points, take, take_doubles, take_indices,
 )
 from ..storage cimport expect_batch, is_offering
-from .successes cimport improvement, mean_of, normalise_weights
+from .successes cimport mean_of, measure_gains, normalise_weights
 from .sweep cimport linear_size, share_spent, store_crossed
 
 
@@ -101,8 +100,8 @@ cdef void propose(State* state) noexcept nogil:
     cdef Points newest = newest_of(state)
     cdef size_t size = state.size, i
     sets.greedy_count = max(<size_t>(0.7 * size * scalar_exp(-7 * sets.success_rate)), 2)
-    split_off_best(&state.members, sets.top_order, size, sets.greedy_count)
-    sort_best(&newest, sets.newest_order, size, size)
+    split_off_best(state, &state.members, sets.top_order, size, sets.greedy_count)
+    sort_best(state, &newest, sets.newest_order, size, size)
     fill_below(&state.rng, sets.parents, size, size)
     fill_below(&state.rng, state.forced, size, MEMORY)
     fill_normal(&state.rng, sets.CR, size, 0.0, 0.05)
@@ -118,19 +117,24 @@ cdef void propose(State* state) noexcept nogil:
 cdef size_t collect_successes(State* state, Sets* sets) noexcept nogil:
     # Moves them behind the members, with their gains in scratch and their crossed shares in CR.
     cdef Points newest = newest_of(state)
-    cdef size_t successes = 0, dim = state.dim, i, j
-    cdef Score parent
+    cdef Points parents = points_from(&state.members, state.size)  # only the scores, for now
+    cdef uint32_t* winners = state.forced
+    cdef double* gains = state.scratch
+    cdef size_t successes = 0, dim = state.dim, i, j, k
     cdef int crossed
     for i in range(state.size):
-        parent = score_of(&newest, sets.parents[i])
-        if not beats(parent, score_of(&state.trials, i)):
-            crossed = 0
-            for j in range(dim):
-                crossed -= state.crossed[i * dim + j]
-            sets.CR[successes] = <double>crossed / dim
-            state.scratch[successes] = improvement(parent, score_of(&state.trials, i))
-            swap_points(&state.members, state.size + successes, &state.trials, i)
-            successes += 1
+        parents.values[i] = newest.values[sets.parents[i]]
+        parents.violations[i] = newest.violations[sets.parents[i]]
+    measure_gains(gains, parents, state.trials, state.size)
+    for i in range(state.size):
+        winners[successes] = i
+        successes += gains[i] >= 0
+    for k in range(successes):
+        i, crossed = winners[k], 0
+        for j in range(dim):
+            crossed -= state.crossed[i * dim + j]
+        gains[k], sets.CR[k] = gains[i], <double>crossed / dim
+        swap_points(&state.members, state.size + k, &state.trials, i)
     return successes
 
 
@@ -139,18 +143,18 @@ cdef bint accept(State* state) noexcept nogil:
     cdef Points newest = newest_of(state)
     cdef size_t size = state.size, successes = collect_successes(state, sets), k
     for k in range(successes):
-        sets.next_newest = (sets.next_newest + 1) % size
+        sets.next_newest = sets.next_newest + 1 if sets.next_newest + 1 < size else 0
         copy_to_newest(state, sets.next_newest, size + k)
     sets.success_rate = <double>successes / size
     if successes:
         normalise_weights(state.scratch, successes)
-        sets.mean_CR[sets.next_slot] += mean_of(sets.CR, state.scratch, successes, True)
+        sets.mean_CR[sets.next_slot] += mean_of(sets.CR, state.scratch, state.keys, successes, True)
         sets.mean_CR[sets.next_slot] *= 0.5
         sets.next_slot = (sets.next_slot + 1) % MEMORY
 
     state.size = min(size, linear_size(state.capacity, SMALLEST_POPULATION, share_spent(state)))
-    gather_best(&state.members, sets.top_order, size + successes, state.size)
-    gather_best(&newest, sets.newest_order, size, state.size)
+    gather_best(state, &state.members, sets.top_order, size + successes, state.size)
+    gather_best(state, &newest, sets.newest_order, size, state.size)
     return True
 
 

@@ -1,0 +1,53 @@
+# Sums of products whose order of addition does not depend on the machine's width. Every array
+# needs the usual slack after it.
+
+from .lanes cimport MAX_WIDTH, WIDTH, choose, lanes_below, load, splat, store, vec
+
+
+cdef enum:
+    TILE_ROWS = 4
+    TILE_COLUMNS = 8
+    TILE_NUMBERS = 32
+
+
+cdef inline double dot(const double* a, const double* b, size_t count) noexcept nogil:
+    cdef vec[MAX_WIDTH] sums
+    cdef double[MAX_WIDTH] s
+    cdef double total = 0
+    cdef size_t whole = count - count % MAX_WIDTH, j, part, block
+    if whole == 0:
+        for j in range(count):
+            total += a[j] * b[j]
+        return total
+    for part in range(MAX_WIDTH // WIDTH):
+        j = whole + part * WIDTH
+        sums[part] = choose(lanes_below(<int>(count - j)), load(a + j) * load(b + j), splat(0.0))
+    for block in range(count // MAX_WIDTH):
+        for part in range(MAX_WIDTH // WIDTH):
+            j = block * MAX_WIDTH + part * WIDTH
+            sums[part] += load(a + j) * load(b + j)
+    for part in range(MAX_WIDTH // WIDTH):
+        store(&s[part * WIDTH], sums[part])
+    return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
+
+
+cdef inline void update_tile(
+    double* out, double kept, const double* old, double gain, const double* rows, size_t stride,
+    const double* weights, size_t across, size_t along, size_t count,
+) noexcept nogil:
+    # out[m] = kept old[m] + gain (the sum of weights[m across + k along] rows[k] for k < count),
+    # for the rows m of a tile. `old` may be NULL. The sums stay in registers.
+    cdef vec[TILE_NUMBERS] sums
+    cdef size_t parts = TILE_COLUMNS // WIDTH, k, m, part, place
+    cdef vec total
+    for k in range(TILE_ROWS * parts):
+        sums[k] = splat(0.0)
+    for k in range(count):
+        for m in range(TILE_ROWS):
+            for part in range(parts):
+                sums[m * parts + part] += (weights[m * across + k * along]
+                                           * load(rows + k * stride + part * WIDTH))
+    for m in range(TILE_ROWS):
+        for part in range(parts):
+            total, place = sums[m * parts + part], m * stride + part * WIDTH
+            store(out + place, kept * load(old + place) + gain * total if old else total)
