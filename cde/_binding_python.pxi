@@ -106,7 +106,7 @@ cdef int drive_points(
 ) except -1:
     cdef int64_t generations = state.generations
     cdef double leave_at = min(seconds() + pause_after, state.deadline)
-    cdef bint is_timed = leave_at < INFINITY, is_due = False
+    cdef bint is_timed = leave_at < INFINITY, is_exact = leave_at == state.deadline, is_due = False
     cdef double[CHUNK] values
     cdef double** rows
     cdef size_t count, ready
@@ -116,7 +116,7 @@ cdef int drive_points(
             while count < ready and not is_due:
                 caller.evaluate(rows[count], &values[count])
                 count += 1
-                is_due = is_timed and rough_seconds() >= leave_at
+                is_due = is_timed and (seconds() if is_exact else rough_seconds()) >= leave_at
         finally:
             path.tell(state, values, NULL, count)
         PyErr_CheckSignals()

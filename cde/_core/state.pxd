@@ -127,7 +127,7 @@ cdef struct Convergence:
     double* centre  # of the probe
     Score to_beat
     size_t next_probe
-    bint evolving
+    int64_t strategy_width  # in steps along the axes; 0 while it takes those
     bint saw_change  # the objective is not flat there
     bint refuted  # the probe found a better point
 

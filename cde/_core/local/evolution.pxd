@@ -9,9 +9,11 @@ cdef enum:
 cdef extern void lay_out_evolution(State* state, Layout* layout) noexcept nogil
 cdef extern size_t usual_offspring(size_t dim) noexcept nogil
 
-# Call start_from() first, and fill state.local.spread with each variable's first deviation. The
-# search ends when all have shrunk by the factor `shrink`, or when it gets no further.
-cdef extern void begin_evolution(State* state, size_t offspring, double shrink) noexcept nogil
+# Call start_from() first, and fill state.local.spread with a unit for each variable. The deviations
+# begin at `sigma` units. The search ends when all are below `shrink`, or when it gets no further.
+cdef extern void begin_evolution(
+    State* state, size_t offspring, double sigma, double shrink
+) noexcept nogil
 cdef extern void propose_evolution(State* state) noexcept nogil
 # state.local.done then tells whether the generation was the last.
 cdef extern void accept_evolution(State* state) noexcept nogil

@@ -105,10 +105,12 @@ cdef void set_rates(Evolution* e, double n) noexcept nogil:
     r.weight_sum = 1 - negative
 
 
-cdef void begin_evolution(State* state, size_t offspring, double shrink) noexcept nogil:
+cdef void begin_evolution(
+    State* state, size_t offspring, double sigma, double shrink
+) noexcept nogil:
     cdef Evolution* e = <Evolution*>state.local.evolution
     cdef size_t dim = state.dim, j
-    e.offspring, e.shrink, e.sigma, e.unfilled = offspring, shrink, 1.0, 1.0
+    e.offspring, e.shrink, e.sigma, e.unfilled = offspring, shrink, sigma, 1.0
     e.generation = e.improved_at = e.level_generations = 0
     e.best = e.best_median = no_score()
     set_rates(e, dim)

@@ -2,6 +2,7 @@
 valley follows no axis, a short evolution strategy."""
 
 from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from ..archive cimport Archive, stored_flag, stored_whole
@@ -18,6 +19,8 @@ from .search cimport is_integer, keep_if_better, scale_at, start_from, width_of
 cdef enum:
     EVALUATIONS_PER_VARIABLE = 1000
     FAR_STEPS = 100  # the strategy may refine the point, but not travel this far
+    WIDENING = 100  # of the strategy, each time that it ends somewhere else
+    WIDEST = 10_000
 
 
 cdef void begin_probe(State* state) noexcept nogil:
@@ -29,7 +32,7 @@ cdef void begin_probe(State* state) noexcept nogil:
     memcpy(test.centre, state.best_row, state.dim * sizeof(double))
     test.to_beat = state.best
     test.to_beat.value -= spread.span + spread.rounding
-    test.next_probe, test.evolving, test.saw_change = 0, False, test.first_span > 0
+    test.next_probe, test.strategy_width, test.saw_change = 0, 0, test.first_span > 0
     for j in range(state.dim):
         # Well beyond the cluster, so that from a true minimum every step leads uphill.
         step = max(1e-6 * scale_at(state, test.centre, j), 10 * extent_of(state, j, INFINITY))
@@ -40,7 +43,7 @@ cdef void propose_probe(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
     cdef size_t count = 0, j
     cdef double step, moved
-    if test.evolving:
+    if test.strategy_width:
         propose_evolution(state)
         return
     while test.next_probe < 2 * state.dim and count < state.trial_capacity:
@@ -55,25 +58,40 @@ cdef void propose_probe(State* state) noexcept nogil:
     offer(state, state.trials, count)
 
 
-cdef bint has_travelled(const State* state, double steps) noexcept nogil:
+cdef bint has_travelled(const State* state, const double* row, double steps) noexcept nogil:
     cdef size_t j
     for j in range(state.dim):
-        if (fabs(state.local.row[j] - state.convergence.centre[j])
+        if (fabs(row[j] - state.convergence.centre[j])
                 > min(steps * state.local.spread[j], 0.2 * width_of(state, j))):
             return True
     return False
 
 
+cdef void begin_strategy(State* state, int64_t width) noexcept nogil:
+    state.convergence.strategy_width = width
+    begin_evolution(state, usual_offspring(state.dim), width, 1e-6 * width)
+
+
+cdef bint widen(State* state) noexcept nogil:
+    # Along a sharp ridge, a short way down gains less than the members differ across it.
+    cdef int64_t width = state.convergence.strategy_width
+    if width >= WIDEST or not has_travelled(state, state.trials.rows[0], 0.1):
+        return False
+    start_from(state, state.local.row, state.local.score, EVALUATIONS_PER_VARIABLE * state.dim)
+    begin_strategy(state, WIDENING * width)
+    return True
+
+
 cdef bint accept_probe(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
     cdef size_t k
-    if test.evolving:
+    if test.strategy_width:
         accept_evolution(state)
         # A strategy that is still at work when its allowance ends is crawling along a ridge.
         test.refuted = beats(state.local.score, test.to_beat) and has_travelled(
-            state, 1 if state.evaluations >= state.local.stop_at else FAR_STEPS
+            state, state.local.row, 1 if state.evaluations >= state.local.stop_at else FAR_STEPS
         )
-        return test.refuted or state.local.done
+        return test.refuted or (state.local.done and not widen(state))
 
     keep_if_better(state, state.batch_size)
     for k in range(state.batch_size):
@@ -81,10 +99,9 @@ cdef bint accept_probe(State* state) noexcept nogil:
     test.refuted = beats(state.local.score, test.to_beat)
     if test.refuted or test.next_probe < 2 * state.dim:
         return test.refuted
-    test.evolving = state.local.evolution != NULL and state.dim > 1
-    if test.evolving:
-        begin_evolution(state, usual_offspring(state.dim), 1e-6)
-    return not test.evolving
+    if state.local.evolution and state.dim > 1:
+        begin_strategy(state, 1)
+    return test.strategy_width == 0
 
 
 cdef void store_probe(State* state, Archive* archive) noexcept nogil:
@@ -94,6 +111,6 @@ cdef void store_probe(State* state, Archive* archive) noexcept nogil:
     store_score(archive, "to_beat", &test.to_beat)
     test.next_probe = stored_whole(archive, "next", test.next_probe, 0, 2 * state.dim)
     test.saw_change = stored_flag(archive, "saw_change", test.saw_change)
-    test.evolving = stored_flag(archive, "evolving", test.evolving)
-    if test.evolving:
+    test.strategy_width = stored_whole(archive, "strategy_width", test.strategy_width, 0, WIDEST)
+    if test.strategy_width:
         store_evolution(state, archive, state.batch_size > 0)

@@ -128,7 +128,7 @@ cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
         state.local.spread[j] = 0.2 * width if s.independent else narrowing * min(
             max(fabs(state.best_row[j]), 1e-3 * width), 0.1 * width
         )
-    begin_evolution(state, min(<size_t>offspring, state.local.max_offspring),
+    begin_evolution(state, min(<size_t>offspring, state.local.max_offspring), 1,
                     0.1 * precision_of(state))
 
 
@@ -175,7 +175,7 @@ cdef void refine(State* state, Schedule* s) noexcept nogil:
         state.local.spread[j] = 0.0 if is_integer(state, j) else gap * scale_at(state, row, j)
     s.stage, s.refined = ADAPTING, True
     start_from(state, row, state.local.score, SHORTEST_STRATEGY * state.dim)
-    begin_evolution(state, usual_offspring(state.dim), 1e-8)
+    begin_evolution(state, usual_offspring(state.dim), 1, 1e-8)
 
 
 cdef void end_episode(State* state, Schedule* s) noexcept nogil:
