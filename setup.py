@@ -87,6 +87,10 @@ def wrapper_text(source: Path, path: str) -> str:
         # Nothing calls the module's initialiser. Once static, it is dropped with all of Python.
         "#undef PyMODINIT_FUNC",
         "#define PyMODINIT_FUNC static inline PyObject *",
+        # Kernels count on it: a constant argument then gives a loop of its own.
+        "#ifdef __GNUC__",
+        "#define CYTHON_INLINE inline __attribute__((always_inline))",
+        "#endif",
         *(f"#define {name} {prefix}{name}" for name, prefix in prefixes.items()),
         f'#include "{(GENERATED / source).with_suffix(".c").as_posix()}"',
     ]

@@ -110,12 +110,14 @@ def _paced(run: Run, evaluator: Evaluator) -> Driver:
 
 
 def _drive_points(run: Run, evaluator: Evaluator, pause_after: float) -> None:
-    timed = "max_time" in run._limits or pause_after < math.inf
-    points = run._engine.ask(1 if timed else sys.maxsize)
+    points = run._engine.ask(sys.maxsize)
+    leave_at = time.monotonic() + min(pause_after, run._engine.seconds_left)
     scores = []
     try:
         for point in points:
             scores.append(evaluator.at_point(point))
+            if time.monotonic() >= leave_at:
+                break
     finally:
         if scores:
             columns: Array = np.array(scores).T.copy()

@@ -1,7 +1,7 @@
 """Sizes a run and lays it out in one block."""
 
 from libc.math cimport isnan
-from libc.stdint cimport int16_t, int64_t, uint16_t, uintptr_t
+from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uintptr_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
@@ -10,7 +10,7 @@ from .lanes cimport WIDTH, vectors_for
 from .local.descent cimport lay_out_descent
 from .local.evolution cimport MAX_EVOLUTION_DIM, lay_out_evolution, usual_offspring
 from .problem cimport INTEGER, LOGARITHMIC, REAL, Problem, check_problem
-from .settings cimport BUILT_IN_POLISH, MAX_COORDINATES, MAX_POPULATION, Settings
+from .settings cimport AUTO, BUILT_IN_POLISH, MAX_COORDINATES, MAX_POPULATION, Settings
 from .space cimport map_box
 from .state cimport (
     ALIGNMENT, HISTORY_CAPACITY, MAX_DONORS, Layout, Plan, Points, State, Variant, take,
@@ -116,6 +116,7 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.parents = state.members.rows
     state.won = take_doubles(layout, size)
     take_plan(layout, &state.plan, size)
+    state.strayed = <uint8_t*>take(layout, size, 1)
     take_plan(layout, &state.retries, size)
     state.crossed = <int16_t*>take(layout, size * dim, sizeof(int16_t))
     state.crossover_draws = <uint16_t*>take(layout, size * dim, sizeof(uint16_t))
@@ -157,7 +158,9 @@ cdef ErrorCode size_run(
             plain = False
             state.space.has_logarithms |= problem.kinds[j] == LOGARITHMIC
             state.space.has_integers |= problem.kinds[j] == INTEGER
-    if not plain or state.dim < problem.dim:
+    # Near a minimum of 0, SciPy's relative test is met only because its coordinates round.
+    state.space.in_shares = not isnan(settings.deviation_atol) and settings.method != AUTO
+    if state.space.in_shares or not plain or state.dim < problem.dim:
         state.space.offset = max(vectors_for(state.dim), 1) * WIDTH
     state.stride = state.space.offset + vectors_for(problem.dim) * WIDTH
     state.max_evals = evaluation_budget(settings, state.dim)

@@ -10,6 +10,7 @@ from .lanes cimport (
 )
 from .local.search cimport is_integer, scale_at, width_of
 from .mathx cimport scalar_root
+from .settings cimport spends_budget
 from .state cimport Convergence, Points, State
 
 
@@ -101,8 +102,7 @@ cdef Verdict judge_population(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
     cdef double ftol = state.settings.ftol, xtol = state.settings.xtol
     if state.variant.restarts:
-        # A budget that the caller gave is there to be used.
-        return SATISFIED if is_settled(state) and isnan(state.settings.max_evals) else SEARCHING
+        return SATISFIED if not spends_budget(&state.settings) and is_settled(state) else SEARCHING
     if not isnan(state.settings.deviation_atol):
         return SATISFIED if state.generations and deviates_little(state) else SEARCHING
     if ftol == 0 and xtol == 0 and test.first_span > 0:

@@ -1,10 +1,11 @@
 """Differential mutation (Storn and Price 1997)."""
 
-from libc.stdint cimport int16_t, int32_t, uint32_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t
 from libc.string cimport strlen
 
 from .lanes cimport (
     WIDTH, all_lanes, choose, equal, is_within, load, load_flags, mask, splat, store, vec,
+    vectors_for,
 )
 from .rng cimport fill_below
 from .settings cimport BEST_1, BEST_2, CURRENT_1, CURRENT_TO_BEST_1, RAND_1, RAND_2
@@ -74,7 +75,7 @@ cdef void draw_donors(State* state, Plan* plan, size_t count, int strategy) noex
 
 
 cdef inline size_t build(
-    State* state, Plan plan, size_t first, size_t count, bint two_differences
+    State* state, Plan plan, size_t first, size_t count, bint two_differences, size_t vectors
 ) noexcept nogil:
     cdef double** rows = state.members.rows
     cdef double** parents = state.parents
@@ -82,8 +83,8 @@ cdef inline size_t build(
     cdef const double* low = state.low
     cdef const double* high = state.high
     cdef const int16_t* all_crossed = state.crossed
-    cdef uint32_t* strays = state.retries.targets
-    cdef size_t dim = state.dim, stray_count = 0, k, j, i
+    cdef uint8_t* strayed = state.strayed
+    cdef size_t dim = state.dim, stray_count = 0, k, j, i, block
     cdef const double* parent
     cdef const double* donor[5]
     cdef const int16_t* crossed
@@ -101,25 +102,48 @@ cdef inline size_t build(
         if two_differences:
             G = splat(plan.G[k])
         inside = equal(splat(0.0), splat(0.0))
-        j = 0
-        while j < dim:
-            mutant = load(donor[0] + j) + F * (load(donor[1] + j) - load(donor[2] + j))
+        for block in range(vectors):
+            j = block * WIDTH
+            mutant = F * (load(donor[1] + j) - load(donor[2] + j))
             if two_differences:
                 mutant = mutant + G * (load(donor[3] + j) - load(donor[4] + j))
+            mutant = load(donor[0] + j) + mutant
             inside = inside & is_within(mutant, load(low + j), load(high + j))
             store(trial + j, choose(load_flags(crossed + j), mutant, load(parent + j)))
-            j += WIDTH
-        strays[stray_count] = i  # always written, so that there is no branch to mispredict
-        stray_count += not all_lanes(inside)
+        strayed[k] = not all_lanes(inside)
+        stray_count += strayed[k]
     return stray_count
 
 
+cdef inline size_t build_by_length(
+    State* state, Plan plan, size_t first, size_t count, bint two_differences
+) noexcept nogil:
+    # Constant arguments give each case a loop of its own. Short rows then need no inner one.
+    cdef size_t vectors = vectors_for(state.dim)
+    if vectors == 1:
+        return build(state, plan, first, count, two_differences, 1)
+    if vectors == 2:
+        return build(state, plan, first, count, two_differences, 2)
+    if vectors == 3:
+        return build(state, plan, first, count, two_differences, 3)
+    return build(state, plan, first, count, two_differences, vectors)
+
+
 cdef size_t build_trials(State* state, Plan* plan, size_t first, size_t count) noexcept nogil:
-    cdef size_t k
+    cdef const uint32_t* targets = plan.targets
+    cdef const uint8_t* strayed = state.strayed
+    cdef uint32_t* strays = state.retries.targets
+    cdef size_t stray_count, listed = 0, k
     if plan.follows_leader:
         for k in range(first, first + count):
             plan.leaders[k] = state.leader
-    # Constant arguments give each case a loop of its own.
     if plan.differences == 2:
-        return build(state, plan[0], first, count, True)
-    return build(state, plan[0], first, count, False)
+        stray_count = build_by_length(state, plan[0], first, count, True)
+    else:
+        stray_count = build_by_length(state, plan[0], first, count, False)
+    k = first
+    while listed < stray_count:
+        strays[listed] = targets[k]  # always written, so that there is no branch to mispredict
+        listed += strayed[k]
+        k += 1
+    return stray_count

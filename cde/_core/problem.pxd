@@ -8,6 +8,7 @@ cdef enum Kind:
     REAL
     LOGARITHMIC
     INTEGER
+    SHARE  # only in the engine: a real variable held as a share of its range, as SciPy holds it
 
 
 cdef struct Problem:

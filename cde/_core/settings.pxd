@@ -1,6 +1,7 @@
 # Everything that a caller chooses, set by name. Each enum follows the order of its choices in
 # settings.pyx. A number that is NaN is unset.
 
+from libc.math cimport isnan
 from libc.stdint cimport uint64_t
 
 from .errors cimport Error, ErrorCode
@@ -154,3 +155,8 @@ cdef extern bint setting_at(
 
 cdef inline bint differs(double one, double other) noexcept nogil:
     return one != other and (one == one or other == other)  # two unset numbers are alike
+
+
+cdef inline bint spends_budget(const Settings* settings) noexcept nogil:
+    # A budget that the caller gave is there to be used, but SciPy's maxiter is only a cap.
+    return not isnan(settings.max_evals) and isnan(settings.deviation_atol)

@@ -4,7 +4,7 @@
 # move: selection swaps pointers. Every array has slack after it, so a kernel may read or write a
 # whole vector or group of draws at its end.
 
-from libc.stdint cimport int16_t, int64_t, uint16_t, uint32_t
+from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t
 
 from .archive cimport Archive
 from .rng cimport Rng
@@ -107,6 +107,7 @@ cdef struct Space:
     uint32_t* kinds  # of each free variable
     bint has_logarithms
     bint has_integers
+    bint in_shares
     size_t offset  # of the caller's point in a row; 0 if the coordinates are that point
     double** points  # of the batch, unless the offset is 0
 
@@ -190,6 +191,7 @@ cdef struct State:
     double** parents  # of the trials: members.rows, unless a variant chooses others
     double* won  # 1 where the last selection took the trial, else 0
     Plan plan
+    uint8_t* strayed  # whether each mutant of a plan left the box
     Plan retries  # the mutants that left the box
     double shared_F  # for variants that draw one for the whole generation
     int16_t* crossed  # flag i * dim + j: trial i takes coordinate j from its mutant

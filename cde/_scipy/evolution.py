@@ -1,6 +1,5 @@
 """SciPy's differential_evolution, argument for argument."""
 
-import math
 import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from .._extras import require
-from ..methods import Auto, Method
+from ..methods import Method
 from ..methods._registry import read_method
 from . import settings
 from .box import Box
@@ -17,7 +16,6 @@ from .constraints import read_limits
 from .objective import Objective, read_call
 from .polish import USERS_LEVEL, polish_result
 from .randomness import draw_seed, read_source, resolves_rng
-from .resolution import Resolution
 from .search import Search
 from .strategy import CallableStrategy
 from .workers import spread_over
@@ -109,26 +107,23 @@ def differential_evolution(
     size, options = settings.first_population(box, popsize, init, x0, run_seed)
     updating, vectorized = _overridden(updating if method is None else "", workers, vectorized)
 
-    own_trials, budget = None, math.inf
+    own_trials = None
     if method is None:
         method = settings.classic(strategy, mutation, recombination, updating, size)
         options["max_generations"] = maxiter
         if callable(strategy):
             own_trials = CallableStrategy(strategy, box, source, updating == "immediate")
     else:
-        method, budget = read_method(method), (maxiter + 1) * size
-        options |= settings.spending(method, budget, box)
+        method, options["max_evals"] = read_method(method), (maxiter + 1) * size
     run = settings.start_run(method, box, options | {"seed": run_seed}, atol, tol)
     objective = Objective(
         read_call(func, args, run._space, vectorized, run_seed),
         [each.condition(run._space, vectorized) for each in limits],
     )
-    # A negative tolerance switches the test off, and Auto has its own.
-    resolution = None if min(tol, atol) < 0 or isinstance(method, Auto) else Resolution(box)
-    search = Search(run, objective, limits, own_trials, resolution)
+    search = Search(run, objective, limits, own_trials)
 
     with spread_over(workers, objective):
-        result = search.finish(callback, bool(disp), tol, budget)
+        result = search.finish(callback, bool(disp), tol)
         if polish:
             polish_result(result, polish, objective, box, limits, constraints, bool(disp))
     if result.get("maxcv"):

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,9 @@ import numpy as np
 from .._checks import Array
 from .._drivers import choose_driver
 from .._evaluator import Evaluator
-from .._result import Status
 from .._run import Run
 from .constraints import ConstraintLimits
 from .objective import Objective, as_scalar
-from .resolution import Resolution
 from .strategy import CallableStrategy
 
 _EPSILON = sys.float_info.epsilon
@@ -27,22 +26,18 @@ class Search:
         objective: Objective,
         limits: list[ConstraintLimits],
         strategy: CallableStrategy | None,
-        resolution: Resolution | None,
     ) -> None:
         self._run, self._objective, self._limits, self._strategy = run, objective, limits, strategy
-        self._resolution = resolution
 
     @property
     def _is_direct(self) -> bool:
         """Whether the engine's own loops call the function, and count."""
         return not (self._limits or self._strategy or self._objective.evaluate_rows)
 
-    def finish(
-        self, callback: Callable[[Any], object] | None, disp: bool, tol: float, budget: float
-    ) -> Any:
+    def finish(self, callback: Callable[[Any], object] | None, disp: bool, tol: float) -> Any:
         """Runs to the end, and returns the result."""
         run, engine = self._run, self._run._engine
-        advance = self._driver()
+        advance = self._driver(stepwise=disp or callback is not None)
         while not run.done:
             generations = engine.generations
             advance()
@@ -52,23 +47,20 @@ class Search:
                     print(f"differential_evolution step {engine.generations}: f(x)= {best}")
                 if callback is not None and self._stops(callback, tol):
                     return self._result("callback function requested stop early", False)
-                if self._resolution is not None and self._resolution.is_reached(engine):
-                    run._stop(Status.CONVERGED)
-            if engine.evaluations + engine.pending > budget:
-                run._stop(Status.MAX_EVALS)
         if run.result().success:
             return self._result("Optimization terminated successfully.", True)
         return self._result("Maximum number of iterations has been exceeded.", False)
 
-    def _driver(self) -> Callable[[], None]:
-        """It goes no further than the end of a generation."""
+    def _driver(self, stepwise: bool) -> Callable[[], None]:
+        """If `stepwise`, it goes no further than the end of a generation."""
         engine, objective, strategy = self._run._engine, self._objective, self._strategy
         call = objective.call
         if self._is_direct and call.compiled is not None:
             drive = choose_driver(self._run, Evaluator(call, []))
-            return lambda: drive(math.inf, True)
+            return lambda: drive(math.inf, stepwise)
         if self._is_direct:
-            return lambda: engine.drive_python(call.fun, call.args, as_scalar, math.inf, True)
+            stepwise |= not isinstance(call.fun, FunctionType)  # see choose_driver
+            return lambda: engine.drive_python(call.fun, call.args, as_scalar, math.inf, stepwise)
 
         def advance() -> None:
             if strategy is not None and engine.evaluations:

@@ -8,7 +8,7 @@ import numpy as np
 from .._binding import MAX_COORDINATES, MAX_POPULATION, Settings
 from .._checks import as_choice, as_number, shown, to_array
 from .._run import Run
-from ..methods import DE, Auto, Method
+from ..methods import DE, Method
 from .box import Box
 
 _MUTATIONS = {
@@ -23,7 +23,6 @@ STRATEGIES = [mutation + crossover for mutation in _MUTATIONS for crossover in (
 
 _FEWEST_MEMBERS = 5
 _DEFAULT_MAXITER = 1000
-_AMPLE_BUDGET = 10_000  # for each variable; Auto's own default
 
 
 def read_number(name: str, value: Any) -> float:
@@ -110,14 +109,6 @@ def classic(strategy: Any, mutation: object, recombination: object, updating: An
         repair="redraw",
         population_size=size,
     )
-
-
-def spending(method: Method, budget: int, box: Box) -> dict[str, Any]:
-    """The native limit for a method of the user's choice."""
-    if isinstance(method, Auto) and budget > _AMPLE_BUDGET * box.free_count:
-        # It would use up any max_evals, even after its restarts agree. The search caps it instead.
-        return {"max_generations": budget}
-    return {"max_evals": budget}
 
 
 def start_run(method: Method, box: Box, options: dict[str, Any], atol: float, tol: float) -> Run:

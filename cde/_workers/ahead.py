@@ -20,8 +20,9 @@ def tell_due(run: Run, points: Array) -> None:
 def tell_all(run: Run) -> None:
     """For a run that is about to be stopped: its result then holds every finished evaluation.
 
-    This moves points to the front of their batch, so a checkpoint must be saved before it.
+    This moves points to the front of their batch, so any checkpoint is closed first.
     """
+    run._save_last()
     engine = run._engine
     first, pending = engine.evaluations, engine.pending
     if numbers := sorted(n for n in run._ahead if first <= n < first + pending):

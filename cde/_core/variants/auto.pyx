@@ -18,7 +18,7 @@ from ..relaxation cimport RELAXED_SHARE, begin_relaxation, tighten
 from ..rng cimport uniform
 from ..sampling cimport sample_magnitudes, sample_uniformly
 from ..selection cimport beats, find_leader, no_score, score_of
-from ..settings cimport LSHADE, Settings
+from ..settings cimport LSHADE, Settings, spends_budget
 from ..state cimport SMALLEST_POPULATION, Layout, Score, State, Variant, offer, swap_points
 from ..storage cimport expect_batch, is_offering, store_score
 from .history_based cimport (
@@ -98,7 +98,7 @@ cdef void plan_population(State* state, Schedule* s) noexcept nogil:
     s.length = max(left // 2, shortest)
     if left - s.length < shortest // 2:
         s.length = left
-    if isnan(state.settings.max_evals):  # start small, for the problem may be easy
+    if not spends_budget(&state.settings):  # start small, for the problem may be easy
         s.length = min(s.length, shortest << min(s.started[<int>POPULATION], 20))
     s.size = state.capacity
     if isnan(state.settings.population_size):
