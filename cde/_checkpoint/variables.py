@@ -8,6 +8,8 @@ from .._checks import shown
 from .._space import INTEGER, LOGARITHMIC, Space
 from .._variables import Choice, Integer, Real
 
+_PRINTABLE_BITS = 2000  # Python may refuse to print or read an int of over 640 digits
+
 
 def describe_variables(space: Space) -> dict[str, Any]:
     return {
@@ -24,7 +26,9 @@ def _described(option: Any, depth: int = 0) -> Any:
         return [_described(part, depth + 1) for part in option]
     if option is None or type(option) in (str, bool):
         return option
-    if type(option) in (int, float) and option == option and len(shown(option)) < 30:
+    if type(option) is float and option == option:
+        return option
+    if type(option) is int and option.bit_length() <= _PRINTABLE_BITS:
         return option
     name = getattr(option, "__qualname__", None)
     return {"object": name if isinstance(name, str) else type(option).__qualname__}

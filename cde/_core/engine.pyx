@@ -217,16 +217,23 @@ cdef ErrorCode start_run(
     return OK
 
 
-cdef Status ending_that_holds(const State* state, Status ending, bint retested) noexcept nogil:
-    cdef bint gathered = ending == CONVERGED or (ending == STALLED and state.convergence.refuted)
-    return ending if gathered and not retested else limit_reached(state)
+cdef Status ending_that_holds(
+    const State* state, const Settings* saved, Status ending
+) noexcept nogil:
+    cdef const Settings* now = &state.settings
+    cdef bint retested = (differs(saved.ftol, now.ftol) or saved.xtol != now.xtol
+                          or (state.variant.restarts and differs(saved.max_evals, now.max_evals)))
+    if ending == CONVERGED or (ending == STALLED and state.convergence.refuted):
+        return limit_reached(state) if retested else ending
+    # A polish may have improved the best point since the patience ran out.
+    if ending == STALLED and saved.patience == now.patience:
+        return ending
+    return limit_reached(state)
 
 
 cdef void reopen_run(State* state, const Settings* saved) noexcept nogil:
     cdef const Settings* now = &state.settings
     cdef bint new_budget = differs(saved.max_evals, now.max_evals)
-    cdef bint retested = (differs(saved.ftol, now.ftol) or saved.xtol != now.xtol
-                          or (state.variant.restarts and new_budget))
     cdef Status outcome = RUNNING
     if new_budget or differs(saved.max_generations, now.max_generations):
         plan_polish(state)
@@ -235,9 +242,9 @@ cdef void reopen_run(State* state, const Settings* saved) noexcept nogil:
         if state.best.value <= state.sign * now.target and state.best.violation == 0:
             state.evals_to_target, state.reason = state.evaluations, TARGET
     if state.phase == POLISHING and state.polish.ending != RUNNING:
-        state.polish.ending = ending_that_holds(state, state.polish.ending, retested)
+        state.polish.ending = ending_that_holds(state, saved, state.polish.ending)
     if state.phase == EVOLVING:
-        outcome = ending_that_holds(state, state.reason, retested) if state.dim else CONVERGED
+        outcome = ending_that_holds(state, saved, state.reason) if state.dim else CONVERGED
     if state.reason == TARGET and is_on_target(state):
         outcome = TARGET
 

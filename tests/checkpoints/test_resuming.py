@@ -151,6 +151,21 @@ def test_a_converged_run_stays_so_until_its_tolerance_changes(path):
     assert tighter.nfev > first.nfev
 
 
+def test_a_polish_that_improves_does_not_renew_the_patience(path):
+    def started():
+        return cde.DE().start(BOX, seed=1, patience=1, polish=True)
+
+    unbroken, run = started(), started()
+    while not unbroken.done:
+        unbroken.tell(bowl(unbroken.ask()))
+        run.tell(bowl(run.ask()))
+        run.save(path)
+        run = cde.Run.load(path)
+    assert run.result().status == "stalled"
+    assert fingerprint(run.result()) == fingerprint(unbroken.result())
+    assert not cde.Run.load(path, patience=50).done
+
+
 def test_a_drawn_seed_noise_and_a_huge_seed_all_carry_over(path):
     fun, method = cde.functions.suite("yao13", 2)[6].fun, cde.DE(population_size=10)
     assert fun._noisy
@@ -180,7 +195,7 @@ def test_start_saves_as_values_are_told_and_resumes(path, monkeypatch):
 
 
 def test_names_and_choices_come_back(path):
-    options = ["a", None, (64, ("b", 0.1)), True, np.int64(3), 0.1 + 0.2]
+    options = ["a", None, (64, ("b", 0.1)), True, np.int64(3), 0.1 + 0.2, 10**40]
     bounds = {"size": cde.Integer(1, 9), "kind": cde.Choice(options), "mode": "fast"}
     run = cde.DE().start(bounds, seed=1)
     run.save(path)
