@@ -97,7 +97,8 @@ def _failure(error: BaseException, function: str) -> str:
     places = (
         f" ({file.name}, line {line})"
         for filename, line in places_of(error)
-        if (file := Path(filename)).suffix != ".pyx" and not file.is_relative_to(_PACKAGE)
+        if (file := Path(filename)).suffix not in (".pyx", ".pxi")
+        and not file.is_relative_to(_PACKAGE)
     )
     what = f"{type(error).__name__}: {error}".removesuffix(": ")
     return f"{function} failed{next(places, '')} with {what}"
