@@ -25,7 +25,8 @@ class Box:
                 f"bounds[{j}] is ({low[j]}, {high[j]}). Pass a finite range, the lower end first."
             )
         self.integers = np.zeros(self.dim, bool)
-        if np.any(integrality):
+        flags = to_array(False if integrality is None else integrality)
+        if flags is None or flags.any():
             self.integers = self._for_each("integrality", integrality) != 0
         self.low: Array = np.where(self.integers, np.ceil(low) + 0.0, low)  # -0 becomes 0
         self.high: Array = np.where(self.integers, np.floor(high), high)
@@ -69,7 +70,9 @@ class Box:
         point, (low, high) = self._for_each("x0", x0), self._given
         # SciPy tests a scaled copy, which hides rounding errors and the fixed variables.
         slack = np.where(low < high, np.finfo(float).eps * (high - low), np.inf)
-        for j in np.flatnonzero(~((low - slack <= point) & (point <= high + slack))):
+        with np.errstate(over="ignore"):
+            is_inside = (low - slack <= point) & (point <= high + slack)
+        for j in np.flatnonzero(~is_inside):
             raise ValueError(
                 f"Some entries in x0 lay outside the specified bounds: x0[{j}] is {point[j]}, and "
                 f"bounds[{j}] is ({low[j]}, {high[j]}). Move it inside, or widen the bounds."
@@ -79,8 +82,8 @@ class Box:
 
 def _read_ends(bounds: Any) -> Array:
     # NumPy also converts text, which is how a YAML file gives 1e-3.
-    with suppress(TypeError, ValueError, OverflowError):
-        pairs = np.array(bounds, float)
-        if pairs.shape[1:] == (2,) and pairs.size:
-            return pairs.T
+    with suppress(TypeError, ValueError, OverflowError), np.errstate(over="ignore"):
+        pairs = np.array(bounds)
+        if pairs.shape[1:] == (2,) and pairs.size and not np.iscomplexobj(pairs):
+            return np.array(bounds, float).T
     return read_bounds(bounds)

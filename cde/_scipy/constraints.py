@@ -81,7 +81,8 @@ class ConstraintLimits:
 def read_limits(constraints: Any, dim: int) -> list[ConstraintLimits]:
     if constraints is None:
         return []
-    if not isinstance(constraints, Sized) or (isinstance(constraints, dict) and constraints):
+    is_sequence = isinstance(constraints, Sized) and np.iterable(constraints)
+    if not is_sequence or (isinstance(constraints, dict) and constraints):
         return [ConstraintLimits("constraints", constraints, dim)]
     items: Any = constraints
     return [ConstraintLimits(f"constraints[{i}]", each, dim) for i, each in enumerate(items)]

@@ -26,11 +26,19 @@ def resolves_rng(function: Callable[_Parameters, _Returned]) -> Callable[_Parame
                 "Pass only one of `rng` and `seed`."
             )
         if "rng" in keywords:
-            given: Any = keywords["rng"]
-            keywords["rng"] = np.random.default_rng(given)
+            keywords["rng"] = _as_generator(keywords["rng"])
         return function(*args, **keywords)
 
     return resolved
+
+
+def _as_generator(rng: Any) -> "np.random.Generator":
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng is {shown(rng)}. Pass an int of 0 or more, a Generator, a SeedSequence or None."
+        ) from error
 
 
 def read_source(seed: object) -> Source:
@@ -39,9 +47,12 @@ def read_source(seed: object) -> Source:
         return np.random.mtrand._rand
     if isinstance(seed, np.random.Generator | np.random.RandomState):
         return seed
-    if isinstance(seed, int | np.integer):
+    if isinstance(seed, int | np.integer) and 0 <= seed < 2**32:
         return np.random.RandomState(seed)
-    raise ValueError(f"seed is {shown(seed)}. Pass an int, a Generator, a RandomState or None.")
+    raise ValueError(
+        f"seed is {shown(seed)}. Pass an int from 0 to 2**32 - 1, a Generator, a RandomState or "
+        "None."
+    )
 
 
 def draw_seed(source: Source) -> int:

@@ -72,7 +72,7 @@ class Search:
 
     def _stops(self, callback: Callable[[Any], object], tol: float) -> bool:
         result = self._result("in progress", True)
-        result.convergence = tol / (_relative_deviation(result.population_energies) + _EPSILON)
+        result.convergence = _convergence(result.population_energies, tol)
         try:
             return bool(callback(result))
         except StopIteration:
@@ -107,7 +107,7 @@ def note_violations(result: Any, limits: list[ConstraintLimits]) -> None:
         result.success = result.success and not result.maxcv
 
 
-def _relative_deviation(values: Array) -> Any:
+def _convergence(values: Array, tol: float) -> Any:
     with np.errstate(all="ignore"):
         deviation = values.std() / (abs(values.mean()) + _EPSILON)
-    return np.float64(math.inf) if np.isnan(deviation) else deviation
+        return tol / (deviation + _EPSILON) if np.isfinite(deviation) else np.float64(0)

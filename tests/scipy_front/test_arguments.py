@@ -110,12 +110,32 @@ def test_results_and_warnings_have_scipys_form(options):
         ({"workers": lambda f, xs: [1], "updating": "deferred"}, RuntimeError, "map-like"),
         ({"rng": 1, "seed": 1}, TypeError, "multiple values"),
         ({"seed": 1.5}, ValueError, "seed is 1.5"),
+        ({"seed": 2**32}, ValueError, "seed is 4294967296"),
+        ({"bounds": np.array([(0, 1 + 1j)])}, ValueError, "real numbers"),
+        ({"rng": "1"}, TypeError, "rng is '1'"),
+        ({"rng": -1}, ValueError, "rng is -1"),
+        ({"integrality": [1, [0]]}, ValueError, "integrality is"),
+        ({"constraints": np.array(1)}, ValueError, "unknown type"),
         ({"method": "nothing"}, ValueError, "method is 'nothing'"),
     ],
 )
 def test_bad_input_is_refused_before_any_evaluation(options, error, words):
     with pytest.raises(error, match=words):
         differential_evolution(**{"func": never_called, "bounds": BOX, **options})
+
+
+def test_x0_may_lie_on_the_largest_float():
+    top, spy = np.finfo(float).max, Spy(lambda x: 0.0)
+    differential_evolution(spy, [(0, top)], x0=[top], **SHORT)
+    assert spy.points[0] == top
+
+
+@pytest.mark.parametrize("tol", [0.01, np.inf])
+def test_infinite_values_are_nowhere_near_convergence(tol):
+    seen = []
+    options = {"tol": tol, "callback": lambda x, convergence: seen.append(convergence), **SHORT}
+    differential_evolution(lambda x: np.inf, BOX, **options)
+    assert seen == [0, 0, 0]
 
 
 def test_warnings_point_at_the_caller():
