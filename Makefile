@@ -3,8 +3,13 @@ NEWER_PYTHON ?= python3.13
 VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCES := setup.py pyproject.toml $(shell find cde -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
+SANITIZED := packaging/sanitize.sh $(abspath $(BIN))/python
+THREADED_TESTS := tests/fuzzing tests/embedding/test_compiled_objectives.py \
+	tests/scipy_front/test_evaluation.py tests/test_compare_workers.py tests/test_many_numba.py \
+	tests/test_many_workers.py tests/test_objective_values.py tests/test_reporting.py \
+	tests/test_workers.py tests/test_workers_dask.py
 
-.PHONY: run test lint bench check-installs check-compilers clean
+.PHONY: run test lint bench sanitize fuzz check-installs check-compilers clean
 
 run: $(VENV)/built
 	$(BIN)/python docs/examples/eckerle4.py
@@ -24,6 +29,15 @@ bench: $(VENV)/extra-bench
 	$(BIN)/python -m bench.papers
 	$(BIN)/python -m bench.overhead
 	$(BIN)/python -m bench.embedding
+
+sanitize: $(VENV)/extra-test
+	$(SANITIZED) address -m pytest --numprocesses $$(nproc)
+	$(SANITIZED) address -m tests.fuzzing 60
+	$(SANITIZED) address -m tests.checkpoints.forging 60
+	$(SANITIZED) thread -m pytest --numprocesses $$(nproc) $(THREADED_TESTS)
+
+fuzz: $(VENV)/extra-test
+	$(BIN)/python -m tests.fuzzing 600
 
 check-installs:
 	packaging/check-installs.sh $(PYTHON) $(NEWER_PYTHON)

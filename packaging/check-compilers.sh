@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# check-compilers.sh PYTHON [clang|scalar|sanitizers|aarch64]...
+# check-compilers.sh PYTHON [clang|scalar|aarch64]...
 # Builds the core in other ways. Each build must give the bits of the one that is in this checkout,
 # which PYTHON imports, and pass the C tests.
 set -euo pipefail
@@ -39,17 +39,6 @@ check_scalar() {
     python_tests
 }
 
-check_sanitizers() {
-    local flags="-fsanitize=address,undefined -fno-sanitize-recover=all"
-    build CC=gcc CFLAGS="$flags"
-    c_tests CDE_TEST_CC="gcc $flags"
-    c_tests CDE_TEST_CC="gcc $flags" CDE_SIMD=baseline
-    # Python never frees some of its memory, so only the C tests look for leaks.
-    cp -r tests "$out"
-    (cd "$out" && LD_PRELOAD=$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
-        "$python" -m pytest -q tests/embedding/test_cython_api.py)
-}
-
 check_aarch64() {
     local compiler=aarch64-linux-gnu-gcc
     command -v qemu-aarch64
@@ -58,7 +47,7 @@ check_aarch64() {
     c_tests CDE_TEST_CC="$compiler -static" CDE_TEST_EMULATOR=qemu-aarch64
 }
 
-for name in ${@:-clang scalar sanitizers aarch64}; do
+for name in ${@:-clang scalar aarch64}; do
     out=$scratch/$name
     "check_$name"
     echo "passed: $name"

@@ -15,6 +15,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the reference files in ../shared are absent"
 )
+SANITIZER = os.environ.get("CDE_TEST_SANITIZER")  # set by packaging/sanitize.sh
 
 DITHERED = cde.DE(F=(0.3, 0.9), dither="member")
 ALL_METHODS = {"dithered": DITHERED} | {name: kind() for name, kind in METHODS.items()}

@@ -7,6 +7,7 @@
 from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t
 
 from .archive cimport Archive
+from .red_zones cimport RED_ZONE_BYTES, poison
 from .rng cimport Rng
 from .settings cimport Settings
 
@@ -230,8 +231,12 @@ cdef struct State:
 
 cdef inline void* take(Layout* layout, size_t count, size_t item_bytes) noexcept nogil:
     cdef size_t start = layout.used
-    layout.used += (count * item_bytes + SLACK_BYTES + ALIGNMENT - 1) // ALIGNMENT * ALIGNMENT
-    return layout.block + start if layout.block else NULL
+    cdef size_t end = start + count * item_bytes + SLACK_BYTES
+    layout.used = (end + RED_ZONE_BYTES + ALIGNMENT - 1) // ALIGNMENT * ALIGNMENT
+    if layout.block == NULL:
+        return NULL
+    poison(layout.block + end, layout.used - end)
+    return layout.block + start
 
 
 cdef inline double* take_doubles(Layout* layout, size_t count) noexcept nogil:

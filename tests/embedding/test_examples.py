@@ -10,7 +10,7 @@ import pytest
 
 import cde
 
-from ..support import PYTHON
+from ..support import PYTHON, SANITIZER
 from .toolchain import STRICT, config, on_linux, run
 
 EXAMPLES = Path(cde.__file__).with_name("_examples")
@@ -32,8 +32,9 @@ def test_the_c_program_runs_without_python(route, tmp_path):
     run("cc", "-std=c99", *STRICT, EXAMPLES / "c/rosenbrock.c", *flags, "-o", program)
 
     assert "x = 1.0000 1.0000 1.0000 1.0000" in run("env", "-i", program)
-    loaded = set(re.findall(r"(\S+) =>", run("ldd", program)))
-    assert loaded == ({"libc.so.6"} if route == "--static-libs" else {"libc.so.6", "libcde.so"})
+    if not SANITIZER:  # which brings libraries of its own
+        loaded = set(re.findall(r"(\S+) =>", run("ldd", program)))
+        assert loaded == ({"libc.so.6"} if route == "--static-libs" else {"libc.so.6", "libcde.so"})
 
 
 @on_linux

@@ -9,7 +9,7 @@ import pytest
 import cde
 
 from ..support import ENVIRONMENT, PYTHON
-from .toolchain import LIBRARIES, STRICT, on_linux, run
+from .toolchain import LIBRARIES, STRICT, on_linux, run, unsanitized
 
 pytestmark = on_linux
 HEADER = Path(cde.get_include(), "cde.h")
@@ -20,6 +20,7 @@ def symbols(*arguments):
     return {line.split()[0] for line in run("nm", "-P", *arguments).splitlines()}
 
 
+@unsanitized
 def test_every_object_links_with_libc_alone(tmp_path):
     whole = ["-Wl,--whole-archive", LIBRARIES / "libcde.a", "-Wl,--no-whole-archive"]
     only_libc = ["-nodefaultlibs", "-lc", "-lgcc", "-Wl,--no-undefined"]
@@ -27,6 +28,7 @@ def test_every_object_links_with_libc_alone(tmp_path):
     assert symbols("-D", "--defined-only", tmp_path / "whole.so") == CALLS
 
 
+@unsanitized
 def test_the_shared_library_exports_the_header_and_needs_only_libc():
     library = LIBRARIES / "libcde.so"
     assert symbols("-D", "--defined-only", library) == CALLS
@@ -35,6 +37,7 @@ def test_the_shared_library_exports_the_header_and_needs_only_libc():
     assert "PATH" not in run("readelf", "-d", library)
 
 
+@unsanitized
 def test_the_static_library_keeps_to_its_prefix():
     listing = run("nm", "-g", "--defined-only", LIBRARIES / "libcde.a")
     names = re.findall(r"^\w+ \w (\S+)$", listing, re.M)

@@ -11,12 +11,15 @@ import pytest
 
 import cde
 
-from ..support import ENVIRONMENT, PYTHON
+from ..support import ENVIRONMENT, PYTHON, SANITIZER
 
 HERE = Path(__file__).parent
 LIBRARIES = Path(cde.get_library_dir())
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's linker and tools")
+unsanitized = pytest.mark.skipif(
+    SANITIZER is not None, reason="a sanitizer brings libraries and symbols of its own"
+)
 
 
 def run(tool, *arguments, cwd=None, **variables):
