@@ -58,7 +58,7 @@ def main() -> None:
     objectives = {
         "cde, numba objective": partial(with_numba, generations),
         "cde, built-in": partial(with_cde, METHOD, "rosenbrock", DIM, generations),
-        "genoxide": partial(with_peer, "genoxide", "rosenbrock", DIM, generations),
+        "genoxide": partial(with_peer, "genoxide", "rosenbrock", DIM, MEMBERS, generations),
     }
     report(f"Rosenbrock, D = {DIM}", nanoseconds_per_evaluation(objectives, rounds), "genoxide")
 

@@ -8,10 +8,13 @@ from numpy.typing import ArrayLike
 import cde
 from cde.methods._registry import METHODS
 
-from .timing import nanoseconds_per_evaluation, print_machine, print_table
+from . import peers
+from .floor import objective_alone
+from .speed import FUNCTIONS
+from .timing import nanoseconds_per_evaluation, print_costs, print_machine, print_table
 
-DIM, BUDGET, ROUNDS = 30, 300_000, 3
-BOUNDS = [(-5.0, 5.0)] * DIM
+DIM, BUDGET, ROUNDS = 30, 300_000, 7
+BOUNDS = [peers.BOXES["rosenbrock"]] * DIM
 OPTIONS = {"max_evals": BUDGET, "ftol": 0, "xtol": 0}
 
 
@@ -27,8 +30,9 @@ class CountedRosenbrock:
         return values
 
 
-def built_in(method: cde.Method, seed: int) -> int:
-    return method.minimize(cde.functions.rosenbrock, BOUNDS, seed=seed, **OPTIONS).nfev
+def built_in(method: cde.Method, function: str, seed: int) -> int:
+    fun, bounds = getattr(cde.functions, function), [peers.BOXES[function]] * DIM
+    return method.minimize(fun, bounds, seed=seed, **OPTIONS).nfev
 
 
 def in_batches(method: cde.Method, seed: int) -> int:
@@ -50,28 +54,46 @@ def with_minionpy(algorithm: str, seed: int) -> int:
     return fun.count
 
 
-def report(title: str, costs: dict[str, float], names: list[str], unit: str) -> None:
-    rows = [
-        [name, f"{costs[name]:.0f}", f"{costs[name] / costs[unit]:.2f}x"]
-        if name in costs
-        else [name, "-", "skipped: not installed"]
-        for name in names
-    ]
-    print_table(title, ["", "ns per evaluation", f"over {unit}"], rows)
+def report_own_costs() -> None:
+    """A method's own cost is its time less that of the objective alone."""
+    for function in FUNCTIONS:
+        runs = {kind.__name__: partial(built_in, kind(), function) for kind in METHODS.values()}
+        costs, alone = nanoseconds_per_evaluation(runs, ROUNDS), objective_alone(function, DIM)
+        rows = [
+            [
+                name,
+                f"{cost:.0f}",
+                f"{cost / costs['DE']:.2f}x",
+                f"{cost - alone:.0f}",
+                f"{(cost - alone) / (costs['DE'] - alone):.2f}x",
+            ]
+            for name, cost in costs.items()
+        ]
+        title = f"Built-in {function}, which takes {alone:.0f} ns alone"
+        print_table(title, ["", "ns per evaluation", "over DE", "own ns", "over DE's own"], rows)
 
 
-def main() -> None:
-    print_machine()
-    print(f"Rosenbrock, D = {DIM}, {BUDGET:,} evaluations, best of {ROUNDS}")
-    compiled = {kind.__name__: partial(built_in, kind()) for kind in METHODS.values()}
-    report("Built in", nanoseconds_per_evaluation(compiled, ROUNDS), list(compiled), "DE")
+def report_peers() -> None:
+    for name, peer in (("LSHADE", peers.genoxide_lshade), ("JDE", peers.pygmo_jde)):
+        runs = {
+            name: partial(built_in, getattr(cde, name)(), "rosenbrock"),
+            peer.__name__: partial(peer, DIM, BUDGET),
+        }
+        print_costs("Built-in rosenbrock", nanoseconds_per_evaluation(runs, ROUNDS), runs, name)
     batched = {
         name: partial(in_batches, getattr(cde, name)()) for name in ("Auto", "LSHADE", "JSO")
     }
     for algorithm in ("LSHADE", "jSO", "ARRDE"):
         batched[f"minionpy {algorithm}"] = partial(with_minionpy, algorithm)
-    costs = nanoseconds_per_evaluation(batched, ROUNDS)
-    report("Through a Python function of batches", costs, list(batched), "Auto")
+    costs = nanoseconds_per_evaluation(batched, 3)
+    print_costs("Through a Python function of batches", costs, batched, "LSHADE")
+
+
+def main() -> None:
+    print_machine()
+    print(f"D = {DIM}, {BUDGET:,} evaluations, best of {ROUNDS}")
+    report_own_costs()
+    report_peers()
 
 
 if __name__ == "__main__":

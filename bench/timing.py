@@ -39,6 +39,17 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
         print(first.ljust(widths[0]), *map(str.rjust, rest, widths[1:]), sep="  ", flush=True)
 
 
+def print_costs(title: str, costs: Mapping[str, float], names: Iterable[str], unit: str) -> None:
+    """Each contender's cost, and that as a multiple of the cost of `unit`."""
+    rows = [
+        [name, f"{costs[name]:.0f}", f"{costs[name] / costs[unit]:.2f}x"]
+        if name in costs
+        else [name, "-", "skipped: not installed"]
+        for name in names
+    ]
+    print_table(title, ["", "ns per evaluation", f"over {unit}"], rows)
+
+
 def print_machine() -> None:
     processor, details = platform.machine(), Path("/proc/cpuinfo")
     for line in details.read_text().splitlines() if details.exists() else ():

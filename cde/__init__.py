@@ -1,6 +1,5 @@
 """Differential evolution with a compiled, vectorised core."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 try:
@@ -14,70 +13,67 @@ except ModuleNotFoundError as error:
         "Python in another directory."
     ) from None
 
-from . import functions
-from ._constraints import Constraint
-from ._minimize import minimize
-from ._result import History, Result, Status
-from ._run import Run
-from ._variables import Choice, Integer, Real
-from .functions import Problem
-from .methods import (
-    DE,
-    DEPC,
-    DERL,
-    GDE,
-    HDE,
-    JADE,
-    JDE,
-    JSO,
-    LSHADE,
-    LSRTDE,
-    NSDE,
-    SHADE,
-    WMWCDE,
-    Auto,
-    ConvexDE,
-    ConvexJDE,
-    Method,
-    SaDE,
-)
+from . import methods
+from ._lazy import load_on_use
 
-# Front ends load on first use, which keeps `import cde` short.
 _HOMES = {
-    "Comparison": "_compare.comparison",
-    "FitResult": "_fitting.result",
-    "FitWarning": "_fitting.result",
-    "ManyResult": "_many.result",
-    "compare": "_compare.compare",
-    "curve_fit": "_fitting.fit",
-    "differential_evolution": "_scipy.evolution",
-    "get_include": "_locations",
-    "get_library_dir": "_locations",
-    "minimize_many": "_many.minimize",
-    "scipy_method": "_scipy.method",
+    "_compare.compare": ["compare"],
+    "_compare.comparison": ["Comparison"],
+    "_constraints": ["Constraint"],
+    "_fitting.fit": ["curve_fit"],
+    "_fitting.result": ["FitResult", "FitWarning"],
+    "_locations": ["get_include", "get_library_dir"],
+    "_many.minimize": ["minimize_many"],
+    "_many.result": ["ManyResult"],
+    "_minimize": ["minimize"],
+    "_result": ["History", "Result", "Status"],
+    "_run": ["Run"],
+    "_scipy.evolution": ["differential_evolution"],
+    "_scipy.method": ["scipy_method"],
+    "_variables": ["Choice", "Integer", "Real"],
+    "functions": ["Problem"],
+    "methods": methods.__all__,
 }
 
 if TYPE_CHECKING:
+    from . import functions
     from ._compare.compare import compare
     from ._compare.comparison import Comparison
+    from ._constraints import Constraint
     from ._fitting.fit import curve_fit
     from ._fitting.result import FitResult, FitWarning
     from ._locations import get_include, get_library_dir
     from ._many.minimize import minimize_many
     from ._many.result import ManyResult
+    from ._minimize import minimize
+    from ._result import History, Result, Status
+    from ._run import Run
     from ._scipy.evolution import differential_evolution
     from ._scipy.method import scipy_method
+    from ._variables import Choice, Integer, Real
+    from .functions import Problem
+    from .methods import (
+        DE,
+        DEPC,
+        DERL,
+        GDE,
+        HDE,
+        JADE,
+        JDE,
+        JSO,
+        LSHADE,
+        LSRTDE,
+        NSDE,
+        SHADE,
+        WMWCDE,
+        Auto,
+        ConvexDE,
+        ConvexJDE,
+        Method,
+        SaDE,
+    )
 else:
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        globals()[name] = found = getattr(import_module(f".{_HOMES[name]}", __name__), name)
-        return found
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *_HOMES})
-
+    __getattr__, __dir__ = load_on_use(__name__, _HOMES)
 
 __version__ = "0.1.0"
 

@@ -30,6 +30,22 @@ if choose_path(&path, &path_error) != OK:
     raise ImportError(path_error.message.decode(errors="replace"))
 
 
+def plain_box(list rows not None):
+    """The lows, then the highs, if every row is a tuple of two floats or small ints; else None."""
+    box = empty((2, len(rows)))
+    cdef double* ends = data_of(box)
+    cdef Py_ssize_t dim = len(rows), j, side
+    for j in range(dim):
+        if type(rows[j]) is not tuple or len(rows[j]) != 2:
+            return None
+        for side in range(2):
+            end = rows[j][side]
+            if type(end) is not float and (type(end) is not int or abs(end) > 2**53):
+                return None
+            ends[side * dim + j] = end
+    return box
+
+
 def simd():
     """The instruction set in use: "baseline", "avx2" or "avx512"."""
     return path.name.decode()

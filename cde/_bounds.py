@@ -56,6 +56,8 @@ def _listed(bounds: Any) -> list[Any]:
         holds_pairs = bounds.ndim == 1 and bounds.dtype.kind in "OV"  # tuples, or records
         if bounds.shape[1:] != (2,) and not holds_pairs:
             raise ValueError(f"bounds has shape {bounds.shape}, not (D, 2). {_FORM}")
+        if type(bounds) is np.ndarray and bounds.dtype.kind in "fi":
+            bounds = map(tuple, bounds[: MAX_DIM + 1].tolist())
     if isinstance(bounds, _UNORDERED_OR_TEXT) or not isinstance(bounds, Iterable):
         raise TypeError(f"bounds is {shown(bounds)}. {_FORM}")
 

@@ -31,6 +31,8 @@ def is_masked_array(value: object) -> bool:
 
 def to_float(value: Any) -> float | None:
     """The value of a real scalar of any type, or None if it is something else."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     if isinstance(value, np.ndarray | np.generic):
         if value.ndim or value.dtype.kind not in "biufO":
             return None

@@ -7,7 +7,7 @@ from ._calls import Objective
 from ._options import Options
 from ._result import Result
 from .methods import Method
-from .methods._registry import read_method
+from .methods._reading import read_method
 
 
 def minimize(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._binding import plain_box
 from ._bounds import Bounds, first_items, is_ordered, read_pair, read_points, read_rows
 from ._checks import Array, as_flag, nearest_hint, shown, to_float
 from ._variables import Choice, Integer, Real
@@ -72,7 +73,9 @@ class Space:
         self.kinds: NDArray[np.intc] | None = None
         self._choices: dict[int, _Options] = {}
         self._integers: list[int] = []
-        self.box: Array = np.array([self._ends(*row) for row in enumerate(self._rows)]).T.copy()
+        if (box := plain_box(self._rows)) is None:
+            box = np.array([self._ends(*row) for row in enumerate(self._rows)]).T.copy()
+        self.box: Array = box
         self.non_numeric = [j for j, options in self._choices.items() if not options.numeric]
         self.dtype: type = object if self.non_numeric else float
         self.is_plain = self.names is None and not self._choices

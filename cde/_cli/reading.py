@@ -14,7 +14,8 @@ from .. import functions
 from .._binding import MAX_DIM
 from .._checks import as_choice, as_count, nearest_hint
 from ..methods import Method
-from ..methods._registry import DEFAULT_METHOD, method_class
+from ..methods._reading import DEFAULT_METHOD
+from ..methods._registry import method_class
 
 BUILT_IN = {
     name: value for name, value in vars(functions).items() if isinstance(value, functions.Function)

@@ -15,7 +15,7 @@ from .._space import Space
 from ..functions import Function, Problem
 from ..functions._suites import SUITES, problem_of
 from ..methods import Method
-from ..methods._registry import read_method
+from ..methods._reading import read_method
 from .plan import Task
 
 DEFAULT_TOLERANCE = 1e-8

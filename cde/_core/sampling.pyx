@@ -2,9 +2,10 @@
 
 from libc.math cimport fabs
 
+from .lanes cimport WIDTH, lesser, load, store, vec, vectors_for
 from .mathx cimport scalar_power
 from .problem cimport REAL, Problem
-from .rng cimport below, uniform
+from .rng cimport below, fill_uniform, uniform
 from .settings cimport LATIN
 from .space cimport decode_rows, encode_point
 from .state cimport State
@@ -12,20 +13,23 @@ from .state cimport State
 
 cdef void sample_uniformly(State* state, double** rows, size_t count) noexcept nogil:
     # Row by row, so that one seed gives every method and population size the same first points.
-    cdef size_t i, j, other
+    cdef size_t dim = state.dim, i, j, other, block
+    cdef vec low, high
     for i in range(count):
-        for j in range(state.dim):
-            rows[i][j] = uniform(&state.rng)
+        fill_uniform(&state.rng, state.scratch, dim)
+        for block in range(vectors_for(dim)):
+            store(rows[i] + block * WIDTH, load(state.scratch + block * WIDTH))
     if state.settings.init == LATIN:
-        for j in range(state.dim):
+        for j in range(dim):
             for i in range(count):
                 rows[i][j] = (i + rows[i][j]) / count
                 other = below(&state.rng, i + 1)
                 rows[i][j], rows[other][j] = rows[other][j], rows[i][j]
     for i in range(count):
-        for j in range(state.dim):
-            rows[i][j] = min(state.low[j] + rows[i][j] * (state.high[j] - state.low[j]),
-                             state.high[j])
+        for block in range(vectors_for(dim)):
+            j = block * WIDTH
+            low, high = load(state.low + j), load(state.high + j)
+            store(rows[i] + j, lesser(low + load(rows[i] + j) * (high - low), high))
 
 
 cdef void sample_magnitudes(State* state, double** rows, size_t count) noexcept nogil:

@@ -15,7 +15,7 @@ from .._checks import Array, as_count, as_flag, as_number, shown
 from .._result import Status
 from .._seeds import Seed, read_seed
 from ..methods import Method
-from ..methods._registry import read_method
+from ..methods._reading import read_method
 from .data import Data
 from .derivatives import MOST_EVALS_PER_COLUMN
 from .loss import Loss, LossName

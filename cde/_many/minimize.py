@@ -19,7 +19,7 @@ from .._seeds import _DRAWN_BITS, read_seed
 from .._space import Space
 from .._workers.choice import Workers, read_workers
 from ..methods import Method
-from ..methods._registry import read_method
+from ..methods._reading import read_method
 from .data import Table, read_starts
 from .job import Job
 from .outcomes import STATUSES, Outcomes

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._extras import require
 from ..methods import Method
-from ..methods._registry import read_method
+from ..methods._reading import read_method
 from . import settings
 from .box import Box
 from .callbacks import of_result

@@ -15,7 +15,7 @@ from .._extras import require
 from .._options import Options, refuse_unknown
 from .._result import Result, Status
 from ..methods import Method
-from ..methods._registry import read_method
+from ..methods._reading import read_method
 from .callbacks import of_result
 from .objective import WithArgs
 from .randomness import draw_seed, read_source

@@ -1,0 +1,21 @@
+"""Reads the `method` argument."""
+
+from .._checks import shown
+from ._auto import Auto
+from ._method import Method
+
+DEFAULT_METHOD = Auto()
+
+
+def read_method(method: object) -> Method:
+    if method is None:
+        return DEFAULT_METHOD
+    if isinstance(method, Method):
+        return method
+    if isinstance(method, str):
+        from ._registry import method_class
+
+        return method_class(method)()
+    if isinstance(method, type) and issubclass(method, Method):
+        raise TypeError(f"method is the class {method.__name__}. Pass {method.__name__}().")
+    raise TypeError(f"method is {shown(method)}. Pass one such as cde.WMWCDE(), or its name.")
