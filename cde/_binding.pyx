@@ -86,6 +86,11 @@ cdef class Settings:
         cdef Error error
         check(rules.set_choice(&self.values, name.encode(), value.encode(), &error), &error)
 
+    def copy(self):
+        cdef Settings twin = Settings("de")
+        twin.values = self.values
+        return twin
+
     @property
     def seed(self):
         return self.values.seed

@@ -3,35 +3,33 @@
 from libc.stdint cimport int16_t, uint16_t, uint32_t
 from libc.string cimport memset
 
-from .lanes cimport FLAG_STEP, WIDTH, flag_below, load, splat, store, vectors_for
+from .lanes cimport WIDTH, flags_below, load, load_words, splat, store, store_words, vectors_for
 from .mathx cimport log
-from .rng cimport fill_below, fill_bytes, fill_uniform
+from .rng cimport fill_below, fill_bytes, fill_flags, fill_uniform
 from .state cimport State
 
 
-cdef inline void flag_run(
-    int16_t* flags, const uint16_t* draws, size_t count, double rate
-) noexcept nogil:
+cdef inline uint16_t threshold_of(double rate) noexcept nogil:
     # Fifteen bits a draw, which leaves out the generator's weak lowest bit.
-    cdef uint16_t threshold = <uint16_t>(rate * 32768.0 + 0.5)
-    cdef size_t j = 0
-    while j < count:
-        flag_below(flags + j, draws + j, threshold)
-        j += FLAG_STEP
+    return <uint16_t>(rate * 32768.0 + 0.5)
 
 
 cdef void draw_binomial(State* state, const double* rates, size_t rate_step) noexcept nogil:
     cdef int16_t* crossed = state.crossed
     cdef uint16_t* draws = state.crossover_draws
     cdef uint32_t* forced = state.forced
-    cdef size_t size = state.size, dim = state.dim, i
-    fill_bytes(&state.rng, draws, size * dim * sizeof(uint16_t))
+    cdef size_t size = state.size, dim = state.dim, i, block, place
+    cdef uint16_t threshold
     if rate_step == 0:
-        flag_run(crossed, draws, size * dim, rates[0])
+        fill_flags(&state.rng, crossed, size * dim, threshold_of(rates[0]))
     else:
-        # Each run spills into the next member's flags, which the next run then overwrites.
+        fill_bytes(&state.rng, draws, size * dim * sizeof(uint16_t))
+        # Each member's flags spill into those of the next, which then overwrites them.
         for i in range(size):
-            flag_run(crossed + i * dim, draws + i * dim, dim, rates[i * rate_step])
+            threshold = threshold_of(rates[i * rate_step])
+            for block in range(vectors_for((dim + 3) // 4)):
+                place = i * dim + block * 4 * WIDTH
+                store_words(crossed + place, flags_below(load_words(draws + place), threshold))
     fill_below(&state.rng, forced, size, dim)
     for i in range(size):
         crossed[i * dim + forced[i]] = -1

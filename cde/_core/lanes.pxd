@@ -10,7 +10,6 @@ cdef extern from "cde/_core/lanes.h" nogil:
     ctypedef long long mask  # one truth value a lane; combine with &, | and ~
 
     const size_t WIDTH
-    const size_t FLAG_STEP  # draws that one flag_below() covers
 
     vec load(const double* source)
     void store(double* target, vec v)
@@ -39,8 +38,8 @@ cdef extern from "cde/_core/lanes.h" nogil:
     vec root(vec v)
     vec nearest(vec v)  # the nearest whole number, ties to even
 
-    # A flag is -1 or 0. It is set where the top 15 bits of its draw are below the threshold.
-    void flag_below(int16_t* flags, const uint16_t* draws, uint16_t threshold)
+    # A flag is 16 bits, -1 or 0. It is set where the top 15 of its draw are below the threshold.
+    words flags_below(words draws, uint16_t threshold)
     mask load_flags(const int16_t* flags)
 
     void swap_rows_where(mask m, double** a, double** b)

@@ -4,8 +4,6 @@ typedef double vec;
 typedef uint64_t words;
 typedef int64_t mask;
 
-#define FLAG_STEP 1
-
 static inline vec load(const double *p) { return *p; }
 static inline void store(double *p, vec v) { *p = v; }
 static inline vec splat(double x) { return x; }
@@ -37,8 +35,11 @@ static inline vec nearest(vec v) {
 
 static inline mask load_flags(const int16_t *p) { return *p; }
 
-static inline void flag_below(int16_t *flags, const uint16_t *draws, uint16_t threshold) {
-    *flags = -((*draws >> 1) < threshold);
+static inline words flags_below(words draws, uint16_t threshold) {
+    words flags = 0;
+    for (int shift = 0; shift < 64; shift += 16)
+        flags |= (words)(((draws >> shift & 0xFFFF) >> 1 < threshold) * 0xFFFF) << shift;
+    return flags;
 }
 
 static inline void swap_rows_where(mask m, double **a, double **b) {

@@ -9,7 +9,6 @@
 /* aligned(8): a vec may sit at any address that a double may. */
 #define LANES_OF(type) type __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias))
 #define PRIMITIVE static inline __attribute__((always_inline))
-#define FLAG_STEP (4 * WIDTH)
 
 typedef LANES_OF(double) vec;
 typedef LANES_OF(uint64_t) words;
@@ -41,11 +40,10 @@ PRIMITIVE words times_word(words w, uint32_t factor) {
 #endif
 }
 
-PRIMITIVE void flag_below(int16_t *flags, const uint16_t *draws, uint16_t threshold) {
+PRIMITIVE words flags_below(words draws, uint16_t threshold) {
     typedef uint16_t shorts __attribute__((vector_size(8 * WIDTH)));
     typedef int16_t signed_shorts __attribute__((vector_size(8 * WIDTH)));
-    shorts difference = ((shorts)load_words(draws) >> 1) - threshold;
-    store_words(flags, (words)((signed_shorts)difference >> 15));
+    return (words)((signed_shorts)(((shorts)draws >> 1) - threshold) >> 15);
 }
 
 #if WIDTH == 8

@@ -36,9 +36,9 @@ cdef inline vec negate_where_odd(vec whole, vec x) noexcept nogil:
     return choose(equal(half, nearest(half)), x, -x)
 
 
-cdef inline vec sin_pi_reduced(vec r) noexcept nogil:
-    # sin(pi r) for |r| <= 1/2.
-    cdef vec z = r * r, z2 = z * z
+cdef inline vec sin_pi_ratio(vec z) noexcept nogil:
+    # sin(pi r) / r, from z = r^2 <= 1/4.
+    cdef vec z2 = z * z
     cdef vec low = (
         (-5.167712780049969 + 2.5501640398773007 * z)
         + (-0.5992645293189447 + 0.0821458865731029 * z) * z2
@@ -47,7 +47,11 @@ cdef inline vec sin_pi_reduced(vec r) noexcept nogil:
         (-0.007370430505916944 + 0.0004662998161898394 * z)
         + (-2.1903497074626018e-05 + 7.697826768224191e-07 * z) * z2
     )
-    return r * (PI + z * (low + high * (z2 * z2)))
+    return PI + z * (low + high * (z2 * z2))
+
+
+cdef inline vec sin_pi_reduced(vec r) noexcept nogil:
+    return r * sin_pi_ratio(r * r)
 
 
 cdef inline vec sin_pi_squared(vec x) noexcept nogil:

@@ -1,6 +1,6 @@
 """What happens to a mutant that leaves the box."""
 
-from .lanes cimport WIDTH, choose, clamp, is_within, load, store, vec
+from .lanes cimport WIDTH, choose, clamp, equal, lesser, load, store, vec
 from .mutation cimport build_trials
 from .rng cimport fill_uniform
 from .settings cimport CLIP, MIDPOINT, REDRAW, REFLECT, REGENERATE
@@ -14,22 +14,25 @@ cdef enum:
 cdef inline void repair_row(State* state, size_t i, int mode) noexcept nogil:
     cdef double* trial = state.trials.rows[i]
     cdef const double* parent = state.parents[i]
+    cdef const double* lows = state.low
+    cdef const double* highs = state.high
+    cdef double* draws = state.scratch
     cdef size_t dim = state.dim, j = 0
-    cdef vec x, low, high, moved
+    cdef vec x, low, high, nearest, moved
     if mode == REDRAW:
-        fill_uniform(&state.rng, state.scratch, dim)
+        fill_uniform(&state.rng, draws, dim)
     while j < dim:
-        x, low, high = load(trial + j), load(state.low + j), load(state.high + j)
+        x, low, high = load(trial + j), load(lows + j), load(highs + j)
+        nearest = clamp(x, low, high)  # also of a mutant that overflowed
         if mode == MIDPOINT:
-            moved = load(parent + j) + 0.5 * (clamp(x, low, high) - load(parent + j))
+            moved = load(parent + j) + 0.5 * (nearest - load(parent + j))
         elif mode == CLIP:
-            moved = x
+            moved = nearest
         elif mode == REDRAW:
-            moved = low + load(state.scratch + j) * (high - low)
+            moved = lesser(low + load(draws + j) * (high - low), high)
         else:
-            moved = folded(x, low, high, mode == REFLECT)
-        # The clamp also catches rounding, and a mutant that overflowed.
-        store(trial + j, choose(is_within(x, low, high), x, clamp(moved, low, high)))
+            moved = clamp(folded(x, low, high, mode == REFLECT), low, high)
+        store(trial + j, choose(equal(x, nearest), x, moved))
         j += WIDTH
 
 

@@ -1,9 +1,9 @@
 """The random generator."""
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int16_t, uint16_t, uint32_t, uint64_t
 
 from .lanes cimport (
-    WIDTH, as_vec, as_words, load_words, splat, store, store_words, times_word, vectors_for, words,
+    WIDTH, as_vec, as_words, flags_below, load_words, splat, store_words, times_word, words,
 )
 
 
@@ -15,17 +15,37 @@ cdef void seed_rng(Rng* rng, uint64_t seed) noexcept nogil:
     rng.used = RNG_RESERVE
 
 
-cdef void fill_bytes(Rng* rng, void* out, size_t count) noexcept nogil:
+cdef enum Form:
+    BITS
+    UNIFORMS
+    BELOW
+    FLAGS
+
+
+cdef inline words shaped(words bits, Form form, uint32_t limit) noexcept nogil:
+    cdef uint64_t low_half = 0xFFFFFFFFULL
+    if form == UNIFORMS:  # the top 52 bits become the fraction of a number in [1, 2)
+        return as_words(as_vec((bits >> 12) | as_words(splat(1.0))) - 1.0)
+    if form == BELOW:  # the top half of a 32-bit draw times the limit
+        return (times_word(bits, limit) >> 32) | (times_word(bits >> 32, limit) & ~low_half)
+    if form == FLAGS:
+        return flags_below(bits, limit)
+    return bits
+
+
+cdef inline void generate(
+    Rng* rng, void* out, size_t byte_count, Form form, uint32_t limit
+) noexcept nogil:
     cdef size_t parts = RNG_LANES // WIDTH, block, part
     cdef words[RNG_LANES] older, newer  # local copies stay in registers
     cdef words mixed
     for part in range(parts):
         older[part] = load_words(&rng.older[part * WIDTH])
         newer[part] = load_words(&rng.newer[part * WIDTH])
-    for block in range((count + RNG_BLOCK_BYTES - 1) // RNG_BLOCK_BYTES):
+    for block in range((byte_count + RNG_BLOCK_BYTES - 1) // RNG_BLOCK_BYTES):
         for part in range(parts):
-            store_words(<uint64_t*>out + block * RNG_LANES + part * WIDTH,
-                        older[part] + newer[part])
+            store_words(<char*>out + block * RNG_BLOCK_BYTES + part * sizeof(words),
+                        shaped(older[part] + newer[part], form, limit))
             mixed = older[part] ^ (older[part] << 23)
             older[part] = newer[part]
             newer[part] = mixed ^ (mixed >> 18) ^ older[part] ^ (older[part] >> 5)
@@ -34,23 +54,18 @@ cdef void fill_bytes(Rng* rng, void* out, size_t count) noexcept nogil:
         store_words(&rng.newer[part * WIDTH], newer[part])
 
 
+cdef void fill_bytes(Rng* rng, void* out, size_t count) noexcept nogil:
+    generate(rng, out, count, BITS, 0)
+
+
 cdef void fill_uniform(Rng* rng, double* out, size_t count) noexcept nogil:
-    # The top 52 bits become the fraction of a number in [1, 2).
-    cdef double* place = out
-    fill_bytes(rng, out, count * sizeof(double))
-    for _ in range(vectors_for(count)):
-        store(place, as_vec((load_words(place) >> 12) | as_words(splat(1.0))) - 1.0)
-        place += WIDTH
+    generate(rng, out, count * sizeof(double), UNIFORMS, 0)
 
 
 cdef void fill_below(Rng* rng, uint32_t* out, size_t count, uint32_t limit) noexcept nogil:
-    # The top half of a 32-bit draw times the limit. Chances differ by limit / 2^32 at most.
-    cdef uint64_t half = 0xFFFFFFFFULL
-    cdef uint32_t* place = out
-    cdef words pairs
-    fill_bytes(rng, out, count * sizeof(uint32_t))
-    for _ in range(vectors_for((count + 1) // 2)):
-        pairs = load_words(place)
-        store_words(place, (times_word(pairs, limit) >> 32)
-                    | (times_word(pairs >> 32, limit) & ~half))
-        place += 2 * WIDTH
+    # Chances differ by limit / 2^32 at most.
+    generate(rng, out, count * sizeof(uint32_t), BELOW, limit)
+
+
+cdef void fill_flags(Rng* rng, int16_t* out, size_t count, uint16_t threshold) noexcept nogil:
+    generate(rng, out, count * sizeof(int16_t), FLAGS, threshold)

@@ -1,6 +1,7 @@
 """What all methods share."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeAlias, Unpack
 
 from .._binding import Settings
@@ -61,7 +62,14 @@ class Method:
         """Notes `evals_to_target` and runs on, as the papers' experiments do."""
         return solve(self, fun, bounds, options, stop_at_target=False)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def _settings(self) -> Settings:
+        return self._own_settings.copy()
+
+    @cached_property
+    def _own_settings(self) -> Settings:
         if self._core_name is None:
             raise TypeError("Method is only a base class. Use one such as cde.DE or cde.WMWCDE.")
         settings = Settings(self._core_name)

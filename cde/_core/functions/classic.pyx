@@ -1,8 +1,12 @@
 """The functions of Yao, Liu and Lin (1999) and of Lai, Yeung and Leung (2009)."""
 
-from ..lanes cimport choose, equal, greater, magnitude, root, splat, vec
-from ..mathx cimport PI, cos, exp, floor, sin, sin_pi_squared, square
+from ..lanes cimport choose, equal, greater, magnitude, nearest, root, splat, vec
+from ..mathx cimport PI, cos, exp, floor, sin, sin_pi_ratio, sin_pi_squared, square
 from .formula cimport Lookup, entry, sum_of_squares
+
+
+cdef enum:
+    STRETCH = 64
 
 
 cdef vec sphere(const vec* x, size_t dim) noexcept nogil:
@@ -38,11 +42,12 @@ cdef vec schwefel_2_21(const vec* x, size_t dim) noexcept nogil:
 
 
 cdef vec rosenbrock(const vec* x, size_t dim) noexcept nogil:
-    cdef vec total = splat(0.0)
+    cdef vec across = splat(0.0), along = splat(0.0)
     cdef size_t j
     for j in range(dim - 1):
-        total += 100.0 * square(x[j + 1] - square(x[j])) + square(x[j] - 1.0)
-    return total
+        across += square(x[j + 1] - square(x[j]))
+        along += square(x[j] - 1.0)
+    return 100.0 * across + along
 
 
 cdef vec step(const vec* x, size_t dim) noexcept nogil:
@@ -75,13 +80,23 @@ cdef vec schwefel_2_26(const vec* x, size_t dim) noexcept nogil:
 
 
 cdef vec rastrigin(const vec* x, size_t dim) noexcept nogil:
-    # 10 - 10 cos(2 pi x) = 20 sin^2(pi x), which does not cancel near the minimum.
-    cdef vec total = splat(0.0), v
-    cdef size_t j
-    for j in range(dim):
-        v = x[j] + 1e-25 - 1e-25  # 0 below 1e-41, or a long run ends among slow subnormal numbers
-        total += square(v) + 20.0 * sin_pi_squared(v)
-    return total
+    # 10 - 10 cos(2 pi x) = 20 sin^2(pi x), which does not cancel near the minimum. In three short
+    # loops the processor overlaps more coordinates than in one long one.
+    cdef vec[STRETCH] offsets, ratios
+    cdef vec squares = splat(0.0), ripples = splat(0.0), v
+    cdef size_t count, j
+    while dim:
+        count = min(dim, <size_t>STRETCH)
+        for j in range(count):
+            v = x[j] + 1e-25 - 1e-25  # 0 below 1e-41, or a long run ends among slow subnormals
+            squares += square(v)
+            offsets[j] = square(v - nearest(v))
+        for j in range(count):
+            ratios[j] = sin_pi_ratio(offsets[j])
+        for j in range(count):
+            ripples += square(ratios[j]) * offsets[j]
+        x, dim = x + count, dim - count
+    return squares + 20.0 * ripples
 
 
 cdef vec ackley(const vec* x, size_t dim) noexcept nogil:
