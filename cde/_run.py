@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+import threading
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -34,7 +35,8 @@ _AWAITING_POLISH = len(Status)
 class Run:
     """A search from `Method.start` or `Run.load`: ask for points, and tell their values.
 
-    For one seed it visits the same points as `minimize`, however the batches are cut.
+    For one seed it visits the same points as `minimize`, however the batches are cut. Threads may
+    call `result` and `save` at any time, but only one may be between `ask` and `tell`.
     """
 
     _autosave: "Autosave | None"
@@ -84,6 +86,7 @@ class Run:
         self._maximize, self._is_driven = maximize, driven
         self._constraint_count = len(conditions)
         self._asked = 0
+        self._lock, self._is_telling = threading.RLock(), False
         # Values and violations that workers gave before their turn, by the count of evaluations
         # that precede each.
         self._ahead: dict[int, tuple[float, float]] = {}
@@ -162,7 +165,8 @@ class Run:
         """Writes a checkpoint, with every value told so far. A failure leaves the earlier file."""
         from ._checkpoint.writing import save
 
-        save(self, read_path("path", path))
+        with self._lock:
+            save(self, read_path("path", path))
 
     @property
     def done(self) -> bool:
@@ -179,11 +183,20 @@ class Run:
         Asking again before telling returns the unanswered points. A finished run returns no rows.
         """
         limit = sys.maxsize if n is None else min(as_count("n", n, 1), sys.maxsize)
-        if known := [n for n in self._ahead if n > self._engine.evaluations]:
-            limit = min(limit, min(known) - self._engine.evaluations)
-        points = self._engine.ask(limit)
-        self._asked = len(points)
+        with self._lock:
+            self._refuse_reentry()
+            if known := [n for n in self._ahead if n > self._engine.evaluations]:
+                limit = min(limit, min(known) - self._engine.evaluations)
+            points = self._engine.ask(limit)
+            self._asked = len(points)
         return self._space.decode(points)
+
+    def _refuse_reentry(self) -> None:
+        if self._is_telling:
+            raise RuntimeError(
+                "This run is in the middle of tell(), which evaluates its constraints. Call ask() "
+                "and tell() after that has returned."
+            )
 
     def params(self, x: Point) -> dict[str, Any]:
         """A row from `ask` as keyword arguments, if the bounds are a dict."""
@@ -197,6 +210,15 @@ class Run:
         `violations` has shape (n,), or (n, m) for m constraints. Numbers above 0 are violations,
         and NaN is an infinite one. Any ``constraints=`` of the run are evaluated here, and added.
         """
+        with self._lock:
+            self._refuse_reentry()
+            try:
+                self._is_telling = True
+                self._tell(values, violations)
+            finally:
+                self._is_telling = False
+
+    def _tell(self, values: ArrayLike, violations: ArrayLike | None) -> None:
         if self._asked == 0:
             advice = "The run has ended; call result()." if self.done else "Call ask() first."
             raise RuntimeError(f"No points are waiting for values. {advice}")
@@ -253,6 +275,10 @@ class Run:
 
     def result(self) -> Result:
         """The outcome, or the state so far if the run is not done."""
+        with self._lock:
+            return self._result()
+
+    def _result(self) -> Result:
         engine, space = self._engine, self._space
         facts = engine.snapshot()
         status, value = _STATUSES[engine.status], engine.best_value

@@ -1,7 +1,7 @@
 # Sums of products whose order of addition does not depend on the machine's width. Every array
 # needs the usual slack after it.
 
-from .lanes cimport MAX_WIDTH, WIDTH, choose, lanes_below, load, splat, store, vec
+from .lanes cimport MAX_WIDTH, WIDTH, choose, lanes_below, load, splat, store, vec, vectors_for
 
 
 cdef enum:
@@ -29,6 +29,14 @@ cdef inline double dot(const double* a, const double* b, size_t count) noexcept 
     for part in range(MAX_WIDTH // WIDTH):
         store(&s[part * WIDTH], sums[part])
     return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
+
+
+cdef inline void add_scaled(
+    double* out, double factor, const double* row, size_t count
+) noexcept nogil:
+    cdef size_t block
+    for block in range(vectors_for(count)):
+        store(out + block * WIDTH, load(out + block * WIDTH) + factor * load(row + block * WIDTH))
 
 
 cdef inline void update_tile(

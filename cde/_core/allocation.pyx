@@ -67,7 +67,7 @@ cdef ErrorCode choose_size(State* state, const Problem* problem, Error* error) n
     if state.dim == 0:
         state.size = 1
     state.capacity = state.size
-    if isnan(state.settings.population_size) and not problem.capacity:
+    if state.dim and isnan(state.settings.population_size) and not problem.capacity:
         state.capacity = max(state.size, min(variant.largest_population, largest))
     state.local.max_offspring = usual_offspring(min(state.dim, <size_t>MAX_EVOLUTION_DIM))
     state.trial_capacity = max(state.capacity, state.local.max_offspring)

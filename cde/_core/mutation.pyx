@@ -12,6 +12,10 @@ from .settings cimport BEST_1, BEST_2, CURRENT_1, CURRENT_TO_BEST_1, RAND_1, RAN
 from .state cimport Plan, State
 
 
+cdef enum:
+    SHORT_ROW = 3  # vectors
+
+
 cdef inline void step_over(uint32_t* picks, const uint32_t* taken, size_t count) noexcept nogil:
     cdef size_t k
     for k in range(count):
@@ -74,17 +78,16 @@ cdef void draw_donors(State* state, Plan* plan, size_t count, int strategy) noex
     cast_donors(plan, strategy)
 
 
-cdef inline size_t build(
-    State* state, Plan plan, size_t first, size_t count, bint two_differences, size_t vectors
+cdef inline void build(
+    State* state, Plan plan, size_t first, size_t count, bint two_differences, size_t vectors,
+    const double* low, const double* high,
 ) noexcept nogil:
     cdef double** rows = state.members.rows
     cdef double** parents = state.parents
     cdef double** trials = state.trials.rows
-    cdef const double* low = state.low
-    cdef const double* high = state.high
     cdef const int16_t* all_crossed = state.crossed
     cdef uint8_t* strayed = state.strayed
-    cdef size_t dim = state.dim, stray_count = 0, k, j, i, block
+    cdef size_t dim = state.dim, k, j, i, block
     cdef const double* parent
     cdef const double* donor[5]
     cdef const int16_t* crossed
@@ -111,36 +114,45 @@ cdef inline size_t build(
             inside = inside & is_within(mutant, load(low + j), load(high + j))
             store(trial + j, choose(load_flags(crossed + j), mutant, load(parent + j)))
         strayed[k] = not all_lanes(inside)
-        stray_count += strayed[k]
-    return stray_count
 
 
-cdef inline size_t build_by_length(
+cdef inline void build_by_length(
     State* state, Plan plan, size_t first, size_t count, bint two_differences
 ) noexcept nogil:
-    # Constant arguments give each case a loop of its own. Short rows then need no inner one.
-    cdef size_t vectors = vectors_for(state.dim)
+    # Constant arguments give each case a loop of its own. A short row then needs no inner one, and
+    # a local copy of its box stays in registers.
+    cdef size_t vectors = vectors_for(state.dim), block
+    cdef vec[SHORT_ROW] lows, highs
+    cdef double* low = <double*>&lows[0]
+    cdef double* high = <double*>&highs[0]
+    for block in range(SHORT_ROW):
+        lows[block] = load(state.low + block * WIDTH)
+        highs[block] = load(state.high + block * WIDTH)
     if vectors == 1:
-        return build(state, plan, first, count, two_differences, 1)
-    if vectors == 2:
-        return build(state, plan, first, count, two_differences, 2)
-    if vectors == 3:
-        return build(state, plan, first, count, two_differences, 3)
-    return build(state, plan, first, count, two_differences, vectors)
+        build(state, plan, first, count, two_differences, 1, low, high)
+    elif vectors == 2:
+        build(state, plan, first, count, two_differences, 2, low, high)
+    elif vectors == SHORT_ROW:
+        build(state, plan, first, count, two_differences, SHORT_ROW, low, high)
+    else:
+        build(state, plan, first, count, two_differences, vectors, state.low, state.high)
 
 
 cdef size_t build_trials(State* state, Plan* plan, size_t first, size_t count) noexcept nogil:
     cdef const uint32_t* targets = plan.targets
     cdef const uint8_t* strayed = state.strayed
     cdef uint32_t* strays = state.retries.targets
-    cdef size_t stray_count, listed = 0, k
+    cdef uint32_t stray_count = 0
+    cdef size_t listed = 0, k
     if plan.follows_leader:
         for k in range(first, first + count):
             plan.leaders[k] = state.leader
     if plan.differences == 2:
-        stray_count = build_by_length(state, plan[0], first, count, True)
+        build_by_length(state, plan[0], first, count, True)
     else:
-        stray_count = build_by_length(state, plan[0], first, count, False)
+        build_by_length(state, plan[0], first, count, False)
+    for k in range(first, first + count):
+        stray_count += strayed[k]
     k = first
     while listed < stray_count:
         strays[listed] = targets[k]  # always written, so that there is no branch to mispredict

@@ -8,7 +8,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite
 from libc.string cimport memcpy, memset
 
-from ..algebra cimport dot
+from ..algebra cimport add_scaled, dot
 from ..archive cimport Archive, store_any, stored_count, stored_flag, stored_whole
 from ..mathx cimport scalar_root
 from ..state cimport Layout, State, offer, take, take_doubles
@@ -184,12 +184,6 @@ cdef void estimate_gradient(const State* state, Descent* d) noexcept nogil:
                 or (slope < 0 and d.origin[j] >= state.high[j])):
             slope = 0.0  # which holds the variable still
         d.gradient[j] = slope
-
-
-cdef void add_scaled(double* out, double factor, const double* row, size_t count) noexcept nogil:
-    cdef size_t j
-    for j in range(count):
-        out[j] += factor * row[j]
 
 
 cdef inline bint is_held(const State* state, const Descent* d, size_t j) noexcept nogil:
