@@ -52,6 +52,11 @@ MODELS = {
         [(0, 10), (0.1, 5), (-3.2, 3.2)],
         [(1, 5), (0.5, 3), (-2, 2)],
     ),
+    "narrow peak": Model(
+        lambda p, t: p[0] / (1 + ((t - p[1]) / p[2]) ** 2),
+        [(0, 20), (-5, 15), (0.01, 5)],
+        [(1, 5), (1, 9), (0.1, 0.5)],
+    ),
 }
 
 
@@ -136,7 +141,7 @@ def main() -> None:
     parser.add_argument("--points", type=int, default=32, help="measurements in a row")
     given = parser.parse_args()
     sample = min(given.sample, given.rows)
-    settings: dict[str, dict[str, Any]] = {"defaults": {}, "xtol=1e-2": {"xtol": 1e-2}}
+    settings: dict[str, dict[str, Any]] = {"default": {}, "Auto()": {"method": cde.Auto()}}
 
     print_machine()
     header = ["", "nfev", "seconds", "1 core", "with compiling", "2 cores", "worse", "better"]

@@ -10,20 +10,24 @@ import cde
 # Does one piece of work with the given seed, and returns the evaluations that it made.
 Contender = Callable[[int], int]
 
+SHORTEST_TURN = 0.02  # seconds
+
 
 def nanoseconds_per_evaluation(
     contenders: Mapping[str, Contender], rounds: int
 ) -> dict[str, float]:
     """Each contender's best round. They take turns, so that a busy spell slows all alike.
 
-    One whose package is missing is left out.
+    A turn repeats a short piece of work, which would otherwise pay for the caches that the last
+    contender emptied. One whose package is missing is left out.
     """
     best: dict[str, float] = {}
     for seed in range(rounds):
         for name, contender in contenders.items():
-            began = time.perf_counter()
+            began, evaluations = time.perf_counter(), 0
             try:
-                evaluations = contender(seed)
+                while not evaluations or time.perf_counter() - began < SHORTEST_TURN:
+                    evaluations += contender(seed)
             except ImportError:
                 continue
             cost = 1e9 * (time.perf_counter() - began) / evaluations

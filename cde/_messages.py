@@ -62,7 +62,7 @@ def _agreement_so_far(agreeing: int, episodes: int) -> str:
         return f"Of {episodes} independent restarts, no two ended at the best value."
     return (
         f"{agreeing} of {episodes} independent restarts ended at the best value, but success "
-        "takes three to five that searched the whole box."
+        "takes more that searched the whole box."
     )
 
 

@@ -141,3 +141,22 @@ def test_ftol_does_not_mistake_a_plateau_for_a_minimum():
 
     for seed in range(10):
         assert cde.DE().minimize(walled, BOX, ftol=1e-8, seed=seed).fun < 1e-6
+
+
+@pytest.mark.parametrize("norm", [2, 1])
+def test_quick_saves_evaluations_on_a_smooth_fit_and_digits_on_none(norm):
+    t = np.linspace(0, 10, 32)
+    y = 3 * np.exp(-0.7 * t) + np.random.default_rng(0).normal(0, 0.05, 32)
+
+    def loss(p):
+        return (abs(p[:, :1] * np.exp(-p[:, 1:2] * t) + p[:, 2:] - y) ** norm).sum(axis=1)
+
+    box = [(0, 10), (0.01, 5), (-2, 2)]
+    for seed in range(5):
+        usual, quick = (
+            Auto(quick=flag).minimize(loss, box, vectorized=True, seed=seed)
+            for flag in (False, True)
+        )
+        assert quick.success
+        assert quick.fun == pytest.approx(usual.fun, rel=1e-8)
+        assert norm == 1 or quick.nfev < usual.nfev / 2

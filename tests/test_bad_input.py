@@ -58,7 +58,11 @@ def test_a_setting_out_of_range_is_refused(setting):
 
 @every_method
 def test_a_method_is_a_frozen_value(method):
-    assert {method} == {pickle.loads(pickle.dumps(method))} == {eval(repr(method), {type(method).__name__: type(method)})}
+    assert (
+        {method}
+        == {pickle.loads(pickle.dumps(method))}
+        == {eval(repr(method), {type(method).__name__: type(method)})}
+    )
     with pytest.raises(dataclasses.FrozenInstanceError):
         method.population_size = 1
 

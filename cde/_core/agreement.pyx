@@ -79,7 +79,7 @@ cdef bint is_settled(const State* state) noexcept nogil:
     cdef const Agreement* record = &state.agreement
     if state.settings.ftol == 0 and state.settings.xtol == 0:
         return False
-    cdef int extra = min(record.dissenting, MOST_EXTRA_EPISODES)
+    cdef int extra = min(record.dissenting, MOST_EXTRA_EPISODES) - state.settings.quick
     if state.space.has_integers:
         extra = MOST_EXTRA_EPISODES
     return agreeing_on_best(state) and record.widely_agreeing >= WIDE_EPISODES_NEEDED + extra

@@ -106,6 +106,7 @@ cdef struct Settings:
     double period
     double threshold
     int average_gsp
+    int quick
 
     uint64_t seed
     int maximize

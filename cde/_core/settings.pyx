@@ -103,6 +103,8 @@ cdef void method_rules(Rule* rule, Settings* s, int m) noexcept nogil:
         whole(rule, "period", &s.period, 1, 1e15, "a whole number of generations, from 1 to 1e15")
         chance(rule, "threshold", &s.threshold)
         switch(rule, "average_gsp", &s.average_gsp)
+    if m == AUTO:
+        switch(rule, "quick", &s.quick)
 
 
 cdef void run_rules(Rule* rule, Settings* s) noexcept nogil:

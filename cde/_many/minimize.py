@@ -18,7 +18,7 @@ from .._result import Result, Status
 from .._seeds import _DRAWN_BITS, read_seed
 from .._space import Space
 from .._workers.choice import Workers, read_workers
-from ..methods import Method
+from ..methods import Auto, Method
 from ..methods._reading import read_method
 from .data import Table, read_starts
 from .job import Job
@@ -52,15 +52,17 @@ def minimize_many(
     """Runs `minimize` once for each row of `data`.
 
     Row i ends, bit for bit, as ``minimize(fun, bounds, args=(data[i], *args),
-    seed=result.seeds[i])`` does with the same method and options.
+    method=result.method, seed=result.seeds[i])`` does with the same options.
 
     Parameters
     ----------
     fun : callable
         ``fun(x, row, *args)`` returns a number. A ``numba.njit`` function of that form, or a C
         function whose ``void *data`` points at the row, runs with no Python call for a fit.
-    bounds, method
+    bounds
         As in `minimize`. All the fits share them.
+    method : Method or str, optional
+        By default ``Auto(quick=True)``. For models with many local minima, pass ``Auto()``.
     data : array of shape (n, ...), or list
         One row for each fit. A memory map is read a chunk at a time.
     seed : int, numpy.random.Generator or SeedSequence, optional
@@ -84,7 +86,7 @@ def minimize_many(
     """
     shared: dict[str, Any] = dict(options)
     _refuse_unusable(fun, shared)
-    method = read_method(method)
+    method = Auto(quick=True) if method is None else read_method(method)
     progress = as_flag("progress", shared.pop("progress", False))
     workers = read_workers(shared.pop("workers", None))
     seed = read_seed(shared.pop("seed", None))

@@ -19,8 +19,13 @@ class Auto(Method):
     population_size : int, optional
         Fixes the size of the L-SHADE episodes. By default each is sized for its share of the
         budget, and shrinks.
+    quick : bool, default False
+        For small, smooth fits, and the default of `minimize_many`: searches hand over to their
+        descents sooner, and one fewer must agree. It misses the global minimum more often.
     repair
         See `Method`.
     """
+
+    quick: bool = False
 
     _core_name = "auto"

@@ -7,6 +7,7 @@ import cde
 from ..support import ALL_METHODS, bowl
 
 METHODS = ALL_METHODS | {
+    "quick": cde.Auto(quick=True),
     "immediate": cde.DE(strategy="best/2", F=(0.4, 1), updating="immediate", repair="regenerate"),
     "exponential": cde.DE(strategy="rand-to-best/1", crossover="exp", F=(0.4, 1)),
     "hde-immediate": cde.HDE(updating="immediate", population_size=7),

@@ -18,3 +18,5 @@ cdef extern void propose_evolution(State* state) noexcept nogil
 # state.local.done then tells whether the generation was the last.
 cdef extern void accept_evolution(State* state) noexcept nogil
 cdef extern void store_evolution(State* state, Archive* archive, bint offering) noexcept nogil
+# Whether every deviation is within this share of its variable's scale.
+cdef extern bint has_narrowed(const State* state, double share) noexcept nogil

@@ -22,7 +22,7 @@ from ..repair cimport folded
 from ..selection cimport beats, no_score, score_of
 from ..state cimport Layout, Score, State, offer, take, take_doubles, take_indices
 from ..storage cimport expect_batch, store_matrix, store_score
-from .search cimport keep_if_better
+from .search cimport keep_if_better, scale_at
 
 
 cdef struct Rates:
@@ -259,6 +259,17 @@ cdef bint has_stopped(State* state, Evolution* e) noexcept nogil:
         or e.generation - e.improved_at > <int64_t>(40 + 30 * state.dim // e.offspring)
         or state.evaluations >= state.local.stop_at
     )
+
+
+cdef bint has_narrowed(const State* state, double share) noexcept nogil:
+    cdef const Evolution* e = <Evolution*>state.local.evolution
+    cdef double deviation
+    cdef size_t j
+    for j in range(state.dim):
+        deviation = e.sigma * state.local.spread[j] * scalar_root(e.covariance[j * e.stride + j])
+        if deviation >= share * scale_at(state, state.local.row, j):
+            return False
+    return True
 
 
 cdef void accept_evolution(State* state) noexcept nogil:

@@ -10,7 +10,8 @@ from ..archive cimport (
 from ..convergence cimport Spread, extent_of, spread_of_values
 from ..local.descent cimport accept_descent, begin_descent, propose_descent, store_descent
 from ..local.evolution cimport (
-    accept_evolution, begin_evolution, propose_evolution, store_evolution, usual_offspring,
+    accept_evolution, begin_evolution, has_narrowed, propose_evolution, store_evolution,
+    usual_offspring,
 )
 from ..local.search cimport is_integer, keep_if_better, scale_at, start_from, width_of
 from ..mathx cimport scalar_power, scalar_root
@@ -19,7 +20,9 @@ from ..rng cimport uniform
 from ..sampling cimport sample_magnitudes, sample_uniformly
 from ..selection cimport beats, find_leader, no_score, score_of
 from ..settings cimport LSHADE, Settings, spends_budget
-from ..state cimport SMALLEST_POPULATION, Layout, Score, State, Variant, offer, swap_points
+from ..state cimport (
+    SMALLEST_POPULATION, Agreement, Layout, Score, State, Variant, offer, swap_points,
+)
 from ..storage cimport expect_batch, is_offering, store_score
 from .history_based cimport (
     Memory, Recipe, accept_into_memory, draw_to_pbest, lay_out_memory, propose_from_memory,
@@ -292,6 +295,17 @@ cdef bint has_gathered(const State* state, double share, const double* place) no
     return True
 
 
+cdef double handover_share(const State* state, const Schedule* s) noexcept nogil:
+    # A quick episode that has gathered this closely leaves the rest to its descent, unless that
+    # would stop short: at a constraint, among integers, or at a kink like the record's.
+    cdef const Agreement* record = &state.agreement
+    cdef double smooth = max(1e-9 * fabs(record.score.value),
+                             1e-13 * fabs(record.first_value - record.score.value))
+    if not state.settings.quick or s.constrained or s.refined or state.space.has_integers:
+        return 0.0
+    return 0.1 if 0 < record.resolution <= smooth else 0.0
+
+
 cdef bint breeding_is_over(State* state, Schedule* s) noexcept nogil:
     tighten(state, progress_of(state, s) / RELAXED_SHARE)
     if state.relaxation.slack > 0:
@@ -306,7 +320,8 @@ cdef bint breeding_is_over(State* state, Schedule* s) noexcept nogil:
         or state.generations - s.improved_at > <int64_t>(50 + 10 * state.dim)
         or (s.saw_slope and spread.all_finite
             and (spread.span <= spread.rounding or spread.span <= state.settings.ftol))
-        or has_gathered(state, 10 * precision_of(state), state.members.rows[state.leader])
+        or has_gathered(state, max(10 * precision_of(state), handover_share(state, s)),
+                        state.members.rows[state.leader])
         # The record needs no second refining.
         or (state.settings.polish and state.agreement.resolution > 0
             and has_gathered(state, 1e-3, state.agreement.row))
@@ -327,7 +342,7 @@ cdef bint accept(State* state) noexcept nogil:
         for k in range(1, state.batch_size):
             s.saw_slope |= fabs(state.trials.values[k] - state.trials.values[0]) > 0
         accept_evolution(state)
-        if state.local.done:
+        if state.local.done or has_narrowed(state, handover_share(state, s)):
             s.cut_short = state.evaluations >= state.local.stop_at
             descend(state, s)
     else:
