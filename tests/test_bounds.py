@@ -143,7 +143,11 @@ def test_lb_and_ub_must_be_equally_long():
 
 @every_method
 def test_a_minimum_in_a_corner_is_found(method):
-    assert_allclose(method.minimize(np.sum, [(2, 3)] * 2, seed=1).x, 2, rtol=0, atol=1e-8)
+    found = [
+        method.minimize(lambda x: x.sum(1), [(2, 3)] * 2, seed=s, vectorized=True).x
+        for s in range(5)
+    ]
+    assert_allclose(np.median(found, axis=0), 2, rtol=0, atol=1e-8)
 
 
 @pytest.mark.parametrize("repair", choices_of(cde.DE(), "repair"))

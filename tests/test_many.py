@@ -41,6 +41,7 @@ both_loops = pytest.mark.parametrize("form", [lambda fun: fun, in_c], ids=["pyth
 
 def assert_as_alone(many, fun, bounds, data, args=(), x0=None, **options):
     assert len(many) == len(data)
+    options = {"method": many.method, **options}
     for i, row in enumerate(data):
         own = {"seed": many.seeds[i], "x0": None if x0 is None else x0[i], "args": (row, *args)}
         try:
@@ -58,13 +59,13 @@ def assert_same(one, other, rows=slice(None)):
 
 
 @both_loops
-def test_the_defaults_are_those_of_minimize_and_find_each_answer(form):
+def test_the_defaults_find_each_answer(form):
     fun = form(distance)
     result = cde.minimize_many(fun, BOX, CENTRES)
     assert_allclose(result.x, CENTRES, atol=1e-6)
     assert result.success.all()
     assert (result.status == "converged").all()
-    assert result.method == cde.Auto()
+    assert result.method == cde.Auto(quick=True)
     assert_as_alone(result, fun, BOX, CENTRES)
 
 

@@ -58,7 +58,9 @@ def test_a_thousand_fits_match_least_squares_though_one_is_nan():
     assert list(np.flatnonzero(~result.success)) == [500]
     assert_allclose(result.x[result.success], exact[result.success], atol=1e-5)
     for i in (0, 499, 500, 999):
-        alone = cde.minimize(line_squares, BOX, args=(data[i], TIMES), seed=result.seeds[i])
+        alone = result.method.minimize(
+            line_squares, BOX, args=(data[i], TIMES), seed=result.seeds[i]
+        )
         assert_array_equal([*result.x[i], result.nfev[i]], [*alone.x, alone.nfev])
 
 
@@ -151,7 +153,7 @@ def test_ctrl_c_stops_the_compiled_loop(workers, budget):
     finished = np.flatnonzero(kept.status != "running")
     assert (len(finished) > 0) == (budget == 2000)
     for i in finished[-3:]:
-        alone = cde.minimize(
+        alone = kept.method.minimize(
             jitted_distance, BOX, args=(data[i],), seed=kept.seeds[i], max_evals=budget
         )
         assert_array_equal(kept.x[i], alone.x)

@@ -156,7 +156,8 @@ def test_a_solver_that_knows_the_constraints_can_see_past_them():
     def solver(objective, x, bounds):
         assert (objective([1, 1]), objective.unconstrained([1, 1])) == (math.inf, 0)
         inside = optimize.LinearConstraint([1, 1], ub=1 - 1e-9)
-        return optimize.minimize(objective.unconstrained, x, bounds=bounds, constraints=inside)
+        fun = objective.unconstrained
+        return optimize.minimize(fun, x, bounds=bounds, constraints=inside, tol=1e-14)
 
     result = rough(constraints=optimize.LinearConstraint([1, 1], ub=1), polish=solver)
     assert_allclose(result.x, 0.5, atol=1e-6)

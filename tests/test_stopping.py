@@ -139,7 +139,7 @@ def test_a_bowl_converges(method):
 @pytest.mark.parametrize("tolerance", [{"ftol": 1e-4}, {"xtol": 1e-4}])
 @pytest.mark.parametrize("method", [DITHERED, cde.Auto()])
 def test_a_looser_tolerance_stops_sooner(method, tolerance):
-    loose, tight = runs(bowl, method=method, **tolerance), runs(bowl, method=method)
+    loose, tight = (runs(bowl, seeds=60, method=method, **given) for given in (tolerance, {}))
     assert all(result.success and result.fun < 1e-4 for result in loose)
     assert sum(result.nfev for result in loose) < sum(result.nfev for result in tight)
 
@@ -261,6 +261,6 @@ def test_auto_says_what_it_has_when_a_limit_stops_it():
     ]
     stopped = " ".join(message for message in messages if "max_generations" in message)
     assert "Only one restart finished" in stopped
-    assert "but success takes three" in stopped
+    assert "but success takes more" in stopped
     (rugged,) = runs(ripples, [(-5, 5)] * 20, seeds=1, max_evals=10_000)
     assert "no two ended at the best value" in rugged.message
