@@ -12,23 +12,23 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._binding import Engine, Settings
 from ._bounds import Bounds
-from ._checks import Array, as_count, shown, to_array
+from ._checks import Array, as_count
 from ._constraints import Condition, Constraints, read_constraints, total_violations
 from ._files import FilePath, read_path
-from ._messages import describe
 from ._options import LIMITS, Limits, Point, RunOptions, refuse_unknown, set_limits, set_options
 from ._recording import Recording
-from ._result import History, Result, Status
+from ._reporting import STATUSES, result_of
+from ._result import Result, Status
 from ._seeds import read_seed, seed_word
 from ._space import Space
 from ._starts import read_init
+from ._told import read_values, read_violations
 
 if TYPE_CHECKING:
     from ._checkpoint.reading import Saved
     from ._checkpoint.writing import Autosave
     from .methods import Method
 
-_STATUSES = (*Status, Status.RUNNING)  # the core's last one is the wait for the user's polish
 _AWAITING_POLISH = len(Status)
 
 
@@ -222,26 +222,19 @@ class Run:
         if self._asked == 0:
             advice = "The run has ended; call result()." if self.done else "Call ask() first."
             raise RuntimeError(f"No points are waiting for values. {advice}")
-        numbers = to_array(values)
-        if numbers is None:
-            raise TypeError(f"values is {shown(values)}. Pass {self._asked} real numbers.")
-        if numbers.size != self._asked or numbers.shape[1:] not in ((), (1,)):
-            raise ValueError(
-                f"values has shape {numbers.shape}, but ask() returned {self._asked} points. "
-                f"Pass shape ({self._asked},), or ask(n) for fewer points."
-            )
+        numbers = read_values(values, self._asked)
         if violations is None and self._constraint_count > len(self._conditions):
             raise ValueError(
                 "violations is None, but this run was saved with constraints. Pass them again, as "
                 "in Run.load(path, constraints=...), or pass their violations here."
             )
-        totals = None if violations is None else self._read_violations(violations)
+        totals = None if violations is None else read_violations(violations, self._asked)
         points = self._engine.ask(self._asked if self._conditions or self._recording else 0)
         if self._conditions:
             own = total_violations(self._conditions, points)
-            totals = own if totals is None else self._read_violations(np.c_[totals, own])
+            totals = own if totals is None else read_violations(np.c_[totals, own], len(own))
         self._asked = 0
-        self._answer(points, numbers.reshape(-1), totals)
+        self._answer(points, numbers, totals)
         self._catch_up()
         if self._autosave is not None:
             self._autosave.save_if_due(self)
@@ -255,19 +248,6 @@ class Run:
         while self._awaits_polish:
             engine.resume_polish(None)
 
-    def _read_violations(self, violations: ArrayLike) -> Array:
-        numbers, count = to_array(violations), self._asked
-        if numbers is None:
-            raise TypeError(f"violations is {shown(violations)}. Pass {count} real numbers.")
-        if numbers.ndim > 2 or len(np.atleast_1d(numbers)) != count:
-            raise ValueError(
-                f"violations has shape {numbers.shape}, but ask() returned {count} points. "
-                f"Pass shape ({count},) or ({count}, m)."
-            )
-        with np.errstate(over="ignore"):
-            totals: Array = np.maximum(numbers.reshape(count, -1), 0).sum(axis=1)
-        return totals
-
     def _answer(self, points: Array, values: Array, violations: Array | None) -> None:
         if self._recording is not None:
             self._recording.add(points, values, violations)
@@ -276,46 +256,14 @@ class Run:
     def result(self) -> Result:
         """The outcome, or the state so far if the run is not done."""
         with self._lock:
-            return self._result()
-
-    def _result(self) -> Result:
-        engine, space = self._engine, self._space
-        facts = engine.snapshot()
-        status, value = _STATUSES[engine.status], engine.best_value
-        goal = Status.TARGET if "target" in self._limits else Status.CONVERGED
-        points, values, violations = self._recording.arrays() if self._recording else [None] * 3
-        return Result(
-            x=facts["x"] if space.is_plain else space.decode(facts["x"][None])[0],
-            fun=value,
-            params=None if space.names is None else space.params(facts["x"]),
-            constraint_violation=facts["violation"],
-            success=status is goal and math.isfinite(value),
-            status=status,
-            message=describe(status, value, self._limits, facts),
-            nfev=engine.evaluations,
-            nit=engine.generations,
-            seed=self._seed,
-            population=space.decode(facts["population"]),
-            population_values=facts["population_values"],
-            population_violations=facts["population_violations"],
-            history=History(
-                nfev=facts["history_nfev"],
-                best=facts["history_best"],
-                points=points,
-                values=values,
-                violations=violations,
-            ),
-            out_of_bounds=facts["out_of_bounds"],
-            evals_to_target=facts["evals_to_target"],
-            nan_count=facts["nan_count"],
-        )
+            return result_of(self)
 
     def _save_last(self) -> None:
         if self._autosave is not None:
             self._autosave.close(self)
 
     def _stop(self, status: Status) -> None:
-        self._engine.stop(_STATUSES.index(status))
+        self._engine.stop(STATUSES.index(status))
 
     def _most_evaluations(self) -> float:
         """The budget, estimated from the generations if they are the tighter limit."""
