@@ -139,6 +139,7 @@ def announce():
     print("running", flush=True)
 
 fun = {fun}
+cde.minimize(fun, [(-5, 5)] * 30, max_evals=1)  # so that no import is under way instead
 faulthandler.dump_traceback_later(60, exit=True)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Thread(target=announce, daemon=True).start()
