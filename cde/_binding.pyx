@@ -140,6 +140,10 @@ cdef class Engine:
         return self.state.sign * self.state.best.value
 
     @property
+    def saw_violation(self):
+        return self.state.saw_violation
+
+    @property
     def seconds_left(self):
         return self.state.deadline - seconds()
 

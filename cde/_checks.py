@@ -114,3 +114,9 @@ def as_choice(name: str, value: object, choices: list[str]) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{name} is {shown(value)}. {listing}")
     raise ValueError(f"{name} is {shown(value)}.{nearest_hint(value, choices)} {listing}")
+
+
+def read_args(args: object) -> tuple[Any, ...]:
+    if args is not None and not isinstance(args, tuple | list):
+        raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
+    return tuple(args or ())

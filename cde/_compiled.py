@@ -11,6 +11,7 @@ from typing import Any
 from ._binding import UserObjective
 from ._checks import shown
 from ._pointers import FunctionPointer, data_address, function_pointer, instance_of
+from .functions import Function
 
 _SIZES = ["size_t", "ssize_t", "py_ssize_t", "uintptr_t", "intptr_t", "ptrdiff_t"] + [
     spelling
@@ -43,19 +44,21 @@ def is_objective(fun: object) -> bool:
     return callable(fun) or function_pointer(fun) is not None
 
 
-def _has_own_threads(fun: Any) -> bool:
+def has_own_threads(fun: Any) -> bool:
     """numba's fallback thread pool ends the process if two threads enter it."""
-    return _is_jitted(fun) and bool(fun.targetoptions.get("parallel"))
+    return is_jitted(fun) and bool(fun.targetoptions.get("parallel"))
 
 
 def one_at_a_time(functions: Iterable[object]) -> AbstractContextManager[object]:
     """Guards calls on an executor's threads, if one of the functions needs it."""
-    return _own_threads_lock if any(map(_has_own_threads, functions)) else nullcontext()
+    return _own_threads_lock if any(map(has_own_threads, functions)) else nullcontext()
 
 
 def suits_threads(fun: Any, args: tuple[Any, ...] = (), vectorized: bool = False) -> bool:
     """Whether runs on `fun` release the GIL, and may go on side by side."""
-    return not _has_own_threads(fun) and _pointer_to(fun, args, vectorized) is not None
+    if isinstance(fun, Function):
+        return True
+    return not has_own_threads(fun) and _pointer_to(fun, args, vectorized) is not None
 
 
 def compile_objective(
@@ -80,13 +83,13 @@ def compile_objective(
 def _pointer_to(
     fun: object, args: tuple[Any, ...], vectorized: bool
 ) -> tuple[FunctionPointer, object] | None:
-    if _is_jitted(fun) and not args and not vectorized:
+    if is_jitted(fun) and not args and not vectorized:
         fun = _as_cfunc(fun)
     pointer = function_pointer(fun)
     return None if pointer is None else (pointer, fun)
 
 
-def _is_jitted(fun: object) -> bool:
+def is_jitted(fun: object) -> bool:
     return instance_of(fun, "numba.core.registry", "CPUDispatcher")
 
 

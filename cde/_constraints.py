@@ -83,12 +83,19 @@ class Condition:
     """One constraint, ready for the engine's points. Both methods give the same bits."""
 
     def __init__(self, name: str, g: Call | LinearMap, low: Array, high: Array) -> None:
-        self._name, self._g, self._low, self._high = name, g, low, high
+        self._name, self.g, self._low, self._high = name, g, low, high
         self._limits = list(zip(low.tolist(), high.tolist(), strict=True))
         self.takes_rows = g.takes_rows
 
+    def digest(self) -> int:
+        """Of its numbers, so that a checkpoint can tell if they have changed."""
+        import zlib
+
+        terms = self.g.terms() if isinstance(self.g, LinearMap) else ()
+        return zlib.crc32(np.concatenate([self._low, self._high, *terms], dtype="<f8").tobytes())
+
     def violation_at(self, point: Array) -> float:
-        returned = self._g.at_point(point)
+        returned = self.g.at_point(point)
         if isinstance(returned, float) and len(self._limits) == 1:
             values = [float(returned)]
         else:
@@ -108,7 +115,7 @@ class Condition:
 
     def violations_at(self, points: Array) -> Array:
         count = len(points)
-        array = self._numbers(self._g.at_rows(points))
+        array = self._numbers(self.g.at_rows(points))
         values = array[:, None] if array.ndim == 1 else array
         if values.ndim != 2 or len(values) != count or len(self._low) not in (1, values.shape[1]):
             flat = f"({count},) or " if len(self._low) == 1 else ""

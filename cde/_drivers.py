@@ -15,14 +15,13 @@ from ._calls import Call
 from ._checks import Array
 from ._evaluator import Evaluator, as_value, as_values
 from ._run import Run
-from ._workers.ahead import tell_due
 from ._workers.choice import Workers
 
 # Advances the run. It returns after about the given seconds and, if the flag is set, at the end of
 # each generation; it may return sooner.
 Driver: TypeAlias = Callable[[float, bool], None]
 
-_SIGNAL_INTERVAL = 0.05  # seconds that a compiled run may keep Ctrl-C waiting
+SIGNAL_INTERVAL = 0.05  # seconds that a compiled run may keep Ctrl-C waiting
 _PACED_SECONDS = 0.002
 
 
@@ -53,7 +52,7 @@ def _catching_up(run: Run, evaluator: Evaluator) -> Driver:
             usual = usual or choose_driver(run, evaluator)
             return usual(pause_after, stepwise)
         if engine.evaluations in run._ahead:
-            tell_due(run, engine.ask(engine.pending))
+            run._tell_due(engine.ask(engine.pending))
         else:
             _drive_rows(run, evaluator, 1)
         return evaluator.seek(engine.evaluations)
@@ -62,20 +61,22 @@ def _catching_up(run: Run, evaluator: Evaluator) -> Driver:
     return drive
 
 
-def choose_driver(run: Run, evaluator: Evaluator) -> Driver:
+def choose_driver(
+    run: Run, evaluator: Evaluator, as_number: Callable[[object], float] = as_value
+) -> Driver:
     engine, call = run._engine, evaluator.objective
     is_plain = call.space.is_plain and not evaluator.conditions
     if is_plain and run._recording is None:
         if (compiled := call.compiled) is not None:
             return lambda pause_after, stepwise: engine.drive_compiled(
-                compiled, min(pause_after, _SIGNAL_INTERVAL), stepwise
+                compiled, min(pause_after, SIGNAL_INTERVAL), stepwise
             )
         if call.vectorized:
             return lambda _pause_after, _stepwise: _drive_plain_rows(engine, call)
         # An objective written in C runs no bytecode, so other threads get a turn when we return.
         may_keep_gil = not isinstance(call.fun, FunctionType)
         return lambda pause_after, stepwise: engine.drive_python(
-            call.fun, call.args, as_value, pause_after, stepwise or may_keep_gil
+            call.fun, call.args, as_number, pause_after, stepwise or may_keep_gil
         )
     if not evaluator.takes_rows:
         return lambda pause_after, _stepwise: _drive_points(run, evaluator, pause_after)

@@ -18,7 +18,7 @@ class Evaluator:
     @property
     def calls(self) -> list[Call]:
         """Of the objective, and of the constraints that are functions."""
-        constraints = (condition._g for condition in self.conditions)
+        constraints = (condition.g for condition in self.conditions)
         return [self.objective, *(each for each in constraints if isinstance(each, Call))]
 
     def with_noise(self, noise: Noise) -> "Evaluator":

@@ -39,6 +39,9 @@ class LinearMap:
                 "the coefficient 0, or use cde.Constraint."
             )
 
+    def terms(self) -> tuple[Any, ...]:
+        return self._rows, self._columns, self._weights
+
     def at_point(self, point: Array) -> Array:
         return self._products(self._space.numbers(point[None]))
 

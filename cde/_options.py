@@ -26,26 +26,27 @@ class Limits(TypedDict, total=False):
     xtol: float | None
 
 
-class _SharedOptions(Limits, total=False):
+class SharedOptions(Limits, total=False):
     seed: Seed
     x0: Point | None
     init: Literal["uniform", "latin"] | ArrayLike | Sequence[Point] | Result | None
     maximize: bool
     constraints: Constraints | None
+
+
+class RunOptions(SharedOptions, total=False):
+    polish: bool | None
     checkpoint: FilePath | None
 
 
-class RunOptions(_SharedOptions, total=False):
-    polish: bool | None
-
-
-class Options(_SharedOptions, total=False):
+class Options(SharedOptions, total=False):
     polish: bool | Callable[..., object] | None
     args: tuple[Any, ...]
     vectorized: bool
     callback: Callable[[Result], object] | None
     progress: bool
     record: bool
+    checkpoint: FilePath | None
     workers: "Workers | None"
 
 

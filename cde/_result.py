@@ -1,5 +1,7 @@
 """What a run returns."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import TYPE_CHECKING, Any
@@ -138,3 +140,9 @@ class Result:
         from ._plotting import plot_history
 
         return plot_history(self.history, ax, style)
+
+
+def attach_result(error: BaseException, make_result: Callable[[], object]) -> None:
+    """The user's exception must come through, even if it takes no attributes."""
+    with suppress(Exception):
+        object.__setattr__(error, "cde_result", make_result())

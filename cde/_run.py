@@ -4,7 +4,7 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
@@ -25,8 +25,8 @@ from ._starts import read_init
 from ._told import read_values, read_violations
 
 if TYPE_CHECKING:
+    from ._checkpoint.autosave import Autosave
     from ._checkpoint.reading import Saved
-    from ._checkpoint.writing import Autosave
     from .methods import Method
 
 _AWAITING_POLISH = len(Status)
@@ -41,8 +41,12 @@ class Run:
 
     _autosave: "Autosave | None"
 
-    def __init__(
-        self,
+    def __init__(self) -> None:
+        raise TypeError("A Run comes from a method, as in cde.DE().start(bounds), or Run.load.")
+
+    @classmethod
+    def _start(
+        cls,
         method: "Method",
         bounds: Bounds,
         options: Mapping[str, Any],
@@ -52,7 +56,7 @@ class Run:
         vectorized: bool = False,
         record: bool = False,
         adjust: Callable[[Settings], None] | None = None,  # for settings that have no name
-    ) -> None:
+    ) -> Self:
         refuse_unknown(options, RunOptions.__annotations__)
         space = Space(bounds)
         conditions = read_constraints(options.get("constraints"), space, vectorized)
@@ -61,18 +65,22 @@ class Run:
         settings.set_number("stop_at_target", stop_at_target)
         if adjust is not None:
             adjust(settings)
-        self._prepare(space, conditions, limits, bool(options.get("maximize")), driven)
+        run = cls.__new__(cls)
+        run._prepare(space, conditions, limits, bool(options.get("maximize")), driven)
 
         path = options.get("checkpoint")
-        path = None if path is None else read_path("checkpoint", path)
-        if path is not None and os.path.exists(path):
-            self._resume(_open(path), settings, options.get("seed"), record)
-        else:
-            self._begin(settings, options, method.population_size, record)
-        if path is not None:
-            from ._checkpoint.writing import Autosave
+        if path is None:
+            run._begin(settings, options, method.population_size, record)
+            return run
+        from ._checkpoint.autosave import Autosave, flush
 
-            self._autosave = Autosave(self, path)
+        flush(path := read_path("checkpoint", path))
+        if os.path.exists(path):
+            run._resume(_open(path), settings, options.get("seed"), record)
+        else:
+            run._begin(settings, options, method.population_size, record)
+        run._autosave = Autosave(run, path)
+        return run
 
     def _prepare(
         self,
@@ -84,7 +92,8 @@ class Run:
     ) -> None:
         self._space, self._conditions, self._limits = space, conditions, limits
         self._maximize, self._is_driven = maximize, driven
-        self._constraint_count = len(conditions)
+        self._digests: list[int] = []  # of the constraints that it was saved with
+        self._needs_violations = False
         self._asked = 0
         self._lock, self._is_telling = threading.RLock(), False
         # Values and violations that workers gave before their turn, by the count of evaluations
@@ -117,8 +126,10 @@ class Run:
         self._engine = engine = saved.engine(settings, self._seed, self._space)
         self._limits["max_evals"] = engine.max_evals
         if self._is_driven or self._conditions:
-            saved.expect_constraints(len(self._conditions))
-        self._constraint_count = saved.constraint_count
+            saved.expect_constraints([each.digest() for each in self._conditions], engine)
+        else:
+            self._needs_violations = bool(saved.constraints) or engine.saw_violation
+        self._digests = saved.constraints
         self._ahead = saved.ahead(engine)
         if record or saved.has_record:
             self._recording = Recording(self._space, self._most_evaluations())
@@ -189,6 +200,8 @@ class Run:
                 limit = min(limit, min(known) - self._engine.evaluations)
             points = self._engine.ask(limit)
             self._asked = len(points)
+            if self._autosave is not None:
+                self._autosave.save_soon(self)
         return self._space.decode(points)
 
     def _refuse_reentry(self) -> None:
@@ -223,7 +236,7 @@ class Run:
             advice = "The run has ended; call result()." if self.done else "Call ask() first."
             raise RuntimeError(f"No points are waiting for values. {advice}")
         numbers = read_values(values, self._asked)
-        if violations is None and self._constraint_count > len(self._conditions):
+        if violations is None and self._needs_violations:
             raise ValueError(
                 "violations is None, but this run was saved with constraints. Pass them again, as "
                 "in Run.load(path, constraints=...), or pass their violations here."
@@ -237,16 +250,29 @@ class Run:
         self._answer(points, numbers, totals)
         self._catch_up()
         if self._autosave is not None:
-            self._autosave.save_if_due(self)
+            self._autosave.save_soon(self)
 
     def _catch_up(self) -> None:
         """For a run that `minimize` began: uses its workers' values, and skips its own polish."""
-        engine = self._engine
-        while engine.pending and engine.evaluations in self._ahead and not self._asked:
-            values, violations = np.array([self._ahead.pop(engine.evaluations)]).T.copy()
-            self._answer(engine.ask(1), values, violations)
+        while self._ahead and not self._asked and self._tell_due(self._engine.ask(1)):
+            pass
         while self._awaits_polish:
-            engine.resume_polish(None)
+            self._engine.resume_polish(None)
+
+    def _tell_due(self, points: Array) -> int:
+        """Tells the values in `_ahead` whose turn has come. `points` are the unanswered ones."""
+        first, count = self._engine.evaluations, 0
+        while count < len(points) and first + count in self._ahead:
+            count += 1
+        if count:
+            self._tell_ahead(points[:count], range(first, first + count))
+        return count
+
+    def _tell_ahead(self, points: Array, numbers: Sequence[int]) -> None:
+        values, violations = np.array([self._ahead[number] for number in numbers]).T.copy()
+        self._answer(points, values, violations)
+        for number in numbers:
+            del self._ahead[number]
 
     def _answer(self, points: Array, values: Array, violations: Array | None) -> None:
         if self._recording is not None:
@@ -272,6 +298,8 @@ class Run:
 
 
 def _open(path: str) -> "Saved":
+    from ._checkpoint.autosave import flush
     from ._checkpoint.reading import Saved
 
+    flush(path)
     return Saved(path)

@@ -14,19 +14,19 @@ if TYPE_CHECKING:
 
 Seed: TypeAlias = "int | np.integer | Generator | SeedSequence | None"
 
-_DRAWN_BITS = 53  # a drawn seed survives JSON and spreadsheets
+DRAWN_BITS = 53  # a drawn seed survives JSON and spreadsheets
 
 
 def read_seed(seed: object) -> int:
     """The int that repeats a run."""
     if seed is None:
-        return int.from_bytes(os.urandom(8)) >> (64 - _DRAWN_BITS)
+        return int.from_bytes(os.urandom(8)) >> (64 - DRAWN_BITS)
     if isinstance(seed, int | np.integer):
         return as_count("seed", seed, 0)
     if isinstance(seed, np.random.Generator):
-        return int(seed.integers(2**_DRAWN_BITS))
+        return int(seed.integers(2**DRAWN_BITS))
     if isinstance(seed, np.random.SeedSequence):
-        return int(seed.generate_state(1, np.uint64)[0]) >> (64 - _DRAWN_BITS)
+        return int(seed.generate_state(1, np.uint64)[0]) >> (64 - DRAWN_BITS)
     raise TypeError(
         f"seed is {shown(seed)}. Pass an int, a numpy.random.Generator, a SeedSequence or None."
     )

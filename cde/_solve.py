@@ -3,19 +3,18 @@
 import math
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ._bounds import Bounds
 from ._calls import Call, Objective
-from ._checks import as_flag, shown
+from ._checks import as_flag, read_args, shown
 from ._compiled import is_objective
 from ._drivers import Driver, open_driver
 from ._evaluator import Evaluator
 from ._options import Options, refuse_unknown
 from ._polish import Solver, polish, read_solver
 from ._progress import REFRESH_SECONDS, Progress
-from ._result import Result, Status
+from ._result import Result, Status, attach_result
 from ._run import Run
 from ._seeds import Noise, run_noise, seed_word
 from ._workers.ahead import tell_all
@@ -35,9 +34,7 @@ def solve(
     callback = options.pop("callback", None)
     if callback is not None and not callable(callback):
         raise TypeError(f"callback is {shown(callback)}. Pass a function of a Result, or None.")
-    args = options.pop("args", None)
-    if args is not None and not isinstance(args, tuple | list):
-        raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
+    args = read_args(options.pop("args", None))
     vectorized = as_flag("vectorized", options.pop("vectorized", False))
     progress = as_flag("progress", options.pop("progress", False))
     record = as_flag("record", options.pop("record", False))
@@ -45,11 +42,11 @@ def solve(
     workers = read_workers(options.pop("workers", None))
 
     began = time.monotonic()
-    run = Run(
+    run = Run._start(
         method, bounds, options, stop_at_target, driven=True, vectorized=vectorized, record=record
     )
     noise = Noise(seed_word(run._seed), run._engine.evaluations)
-    objective = Call(fun, run._space, tuple(args or ()), vectorized, noise)
+    objective = Call(fun, run._space, args, vectorized, noise)
     evaluator = Evaluator(objective, run._conditions)
     bar = Progress(run._most_evaluations(), "evals") if progress else None
     outer_noise = run_noise.set(noise)
@@ -67,9 +64,7 @@ def solve(
                 error.add_note(f"Also: {failure}")
         tell_all(run)
         run._stop(Status.INTERRUPTED)
-        # The user's exception must come through, even if it takes no attributes.
-        with suppress(Exception):
-            object.__setattr__(error, "cde_result", run.result())
+        attach_result(error, run.result)
         raise
     finally:
         run_noise.reset(outer_noise)

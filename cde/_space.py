@@ -68,13 +68,13 @@ class Space:
     """
 
     def __init__(self, bounds: Bounds) -> None:
-        self.names, self._rows = read_rows(bounds)
-        self.dim = len(self._rows)
+        self.names, self.rows = read_rows(bounds)
+        self.dim = len(self.rows)
         self.kinds: NDArray[np.intc] | None = None
         self._choices: dict[int, _Options] = {}
         self._integers: list[int] = []
-        if (box := plain_box(self._rows)) is None:
-            box = np.array([self._ends(*row) for row in enumerate(self._rows)]).T.copy()
+        if (box := plain_box(self.rows)) is None:
+            box = np.array([self._ends(*row) for row in enumerate(self.rows)]).T.copy()
         self.box: Array = box
         self.non_numeric = [j for j, options in self._choices.items() if not options.numeric]
         self.dtype: type = object if self.non_numeric else float
@@ -88,14 +88,14 @@ class Space:
             row = Choice([row])
         if isinstance(row, Choice):
             self._choices[j] = _Options(self.place("bounds", j), row.options)
-            self._rows[j] = Choice(self._choices[j].items)
+            self.rows[j] = Choice(self._choices[j].items)
             self._set_kind(j, INTEGER)
             return 0.0, len(self._choices[j].items) - 1.0
         if isinstance(row, Integer):
             self._integers.append(j)
             self._set_kind(j, INTEGER)
         elif not isinstance(row, Real):
-            self._rows[j] = ends = read_pair(key, row)
+            self.rows[j] = ends = read_pair(key, row)
             return ends
         elif as_flag(f"{self.place('bounds', j)}.log", row.log):
             self._set_kind(j, LOGARITHMIC)
@@ -108,7 +108,7 @@ class Space:
 
     def as_bounds(self) -> Bounds:
         """Bounds that can be read again, even if the user's were an iterator."""
-        return self._rows if self.names is None else dict(zip(self.names, self._rows, strict=True))
+        return self.rows if self.names is None else dict(zip(self.names, self.rows, strict=True))
 
     def choices(self) -> dict[int, tuple[Any, ...]]:
         return {j: options.items for j, options in self._choices.items()}

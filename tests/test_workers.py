@@ -147,7 +147,7 @@ def test_compiled_objectives_too_cheap_to_share_stay_here(monkeypatch):
 
 
 def test_numba_functions_with_threads_of_their_own_take_turns(monkeypatch, pools):
-    monkeypatch.setattr("cde._compiled._has_own_threads", lambda fun: True)
+    monkeypatch.setattr("cde._compiled.has_own_threads", lambda fun: True)
     busy = threading.Lock()
 
     def fun(x):

@@ -16,7 +16,7 @@ from .._seeds import seed_word
 from .._space import Space
 from .variables import first_difference, rebuild_space
 
-_FROM_C: dict[str, Any] = {"names": None, "choices": {}, "constraints": 0, "asked": 0}
+_FROM_C: dict[str, Any] = {"names": None, "choices": {}, "constraints": [], "asked": 0}
 
 
 class Saved:
@@ -38,7 +38,7 @@ class Saved:
             notes = json.loads(text) if text else {**_FROM_C, "seed": hex(self.settings.seed)}
             self._variables = {"names": notes["names"], "choices": dict(notes["choices"])}
             self.seed = as_count("seed", int(notes["seed"], 16), 0)
-            self.constraint_count = as_count("constraints", notes["constraints"], 0)
+            self.constraints = [as_count("constraints", each, 0) for each in notes["constraints"]]
             self.asked = as_count("asked", notes["asked"], 0)
             if seed_word(self.seed) != self.settings.seed:
                 raise ValueError
@@ -64,9 +64,15 @@ class Saved:
             raise self._mismatch(difference)
         return engine
 
-    def expect_constraints(self, count: int) -> None:
-        if count != self.constraint_count:
-            raise self._mismatch(f"constraints has {self.constraint_count} there, and {count} here")
+    def expect_constraints(self, digests: list[int], engine: Engine) -> None:
+        if engine.saw_violation and not self.constraints:  # they were told, so any may be theirs
+            if not digests:
+                raise self._mismatch("points broke constraints there, and there are none here")
+        elif len(digests) != len(self.constraints):
+            there, here = len(self.constraints), len(digests)
+            raise self._mismatch(f"constraints has {there} there, and {here} here")
+        elif digests != self.constraints:
+            raise self._mismatch("constraints has other limits or coefficients there")
 
     def ahead(self, engine: Engine) -> dict[int, tuple[float, float]]:
         with self._reading("ahead"):

@@ -1,5 +1,6 @@
 """The names and choices of a run's variables, as JSON."""
 
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from .._variables import Choice, Integer, Real
 
 _PRINTABLE_BITS = 2000  # Python may refuse to print or read an int of over 640 digits
 
+_MOST_PARTS = 100  # of a container, that are compared
+
 
 def describe_variables(space: Space) -> dict[str, Any]:
     return {
@@ -19,7 +22,7 @@ def describe_variables(space: Space) -> dict[str, Any]:
 
 
 def _described(option: Any, depth: int = 0) -> Any:
-    """Any other object stands as a dict with its name: it can be compared, but not rebuilt."""
+    """Any other object stands as a dict, which can be compared but not rebuilt."""
     if isinstance(option, np.integer | np.bool_ | np.str_ | np.float32 | np.float64):
         option = option.item()
     if type(option) is tuple and depth < 10:
@@ -30,6 +33,9 @@ def _described(option: Any, depth: int = 0) -> Any:
         return option
     if type(option) is int and option.bit_length() <= _PRINTABLE_BITS:
         return option
+    if isinstance(option, np.ndarray | list | dict) and depth < 3:
+        parts = option.items() if isinstance(option, dict) else getattr(option, "flat", option)
+        return {"object": [_described(part, depth + 1) for part in islice(parts, _MOST_PARTS)]}
     name = getattr(option, "__qualname__", None)
     return {"object": name if isinstance(name, str) else type(option).__qualname__}
 

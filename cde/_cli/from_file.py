@@ -6,11 +6,11 @@ from typing import Any
 
 from .._compiled import suits_threads
 from .._workers.choice import read_workers, require_processes
-from .reading import BUILT_IN, read_objective
+from .reading import read_objective
 
 
 def for_workers(text: str, fun: Callable[..., Any], workers: int | None) -> Callable[..., Any]:
-    if read_workers(workers) == 1 or text in BUILT_IN or suits_threads(fun):
+    if read_workers(workers) == 1 or suits_threads(fun):
         return fun
     require_processes()
     return FromFile(text, fun)

@@ -2,10 +2,11 @@
 
 import sys
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import Any, TypeAlias
 
 from .._checks import as_count, as_flag
+from .._result import attach_result
 from .._seeds import Seed, read_seed
 from .._workers.choice import Workers
 from ..functions import Function, Problem
@@ -96,7 +97,6 @@ def compare(
         try:
             execute(shares, comparison._records, progress)
         except BaseException as error:
-            with suppress(Exception):
-                object.__setattr__(error, "cde_result", comparison)
+            attach_result(error, lambda: comparison)
             raise
     return comparison

@@ -4,12 +4,13 @@ import math
 import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array, as_choice, as_count, as_flag, as_number
+from .._files import FilePath
 from . import markup, statistics
 from .records import Design, Records
 from .report import report
@@ -17,8 +18,6 @@ from .statistics import Friedman, Wilcoxon
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-FilePath: TypeAlias = str | os.PathLike[str]
 
 
 def read_position(name: str, value: object, labels: Sequence[str]) -> int:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from .. import functions
-from .._checks import as_choice, as_flag, as_number, nearest_hint, shown
+from .._checks import as_choice, as_flag, as_number, nearest_hint, read_args, shown
 from .._compiled import is_objective
 from .._options import LIMITS, refuse_unknown
 from .._space import Space
@@ -120,9 +120,7 @@ def _task(name: str, problem: Problem, options: dict[str, Any]) -> Task:
     if not 0 <= tolerance < math.inf:
         raise ValueError(f"tolerance is {tolerance}. Pass a finite number, 0 or more.")
 
-    args = options.pop("args", ())
-    if not isinstance(args, tuple | list):
-        raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
+    args = read_args(options.pop("args", None))
     if isinstance(problem.fun, Function):
         problem.fun._checked(space.dim)
         if args:

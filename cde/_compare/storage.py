@@ -1,7 +1,6 @@
 """The file format "cde-comparison": a NumPy .npz of a JSON header and plain arrays, no pickle."""
 
 import json
-import os
 import zipfile
 import zlib
 from dataclasses import asdict
@@ -11,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._checks import as_count, as_flag, as_number, shown
-from .comparison import Comparison, FilePath, read_alpha, read_position
+from .._files import FilePath, read_path, replacing
+from .comparison import Comparison, read_alpha, read_position
 from .inputs import MAX_RUNS
 from .records import RECORD, Design, Goal
 
@@ -36,18 +36,8 @@ def save(comparison: Comparison, path: FilePath) -> None:
         "alpha": comparison.alpha,
     }
     arrays: dict[str, Any] = {name: comparison._records[name] for name in _FIELDS}
-    if Path(path).exists() and not Path(path).is_file():
-        raise OSError(f"{path} is not a regular file. Pass the path of one.")
-    destination = Path(path).resolve()
-    draft = destination.parent / f".{os.urandom(8).hex()}.part"
-    try:
-        with draft.open("xb") as file:
-            np.savez_compressed(file, header=json.dumps(header), seeds=design.seeds, **arrays)
-        draft.replace(destination)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(read_path("path", path)) as file:
+        np.savez_compressed(file, header=json.dumps(header), seeds=design.seeds, **arrays)
 
 
 def load(path: FilePath) -> Comparison:

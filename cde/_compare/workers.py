@@ -11,7 +11,6 @@ from .._progress import Progress
 from .._workers.base import Pool
 from .._workers.choice import Workers, read_workers
 from .._workers.pool import open_pool
-from ..functions import Function
 from .plan import Job, Plan, Task
 from .records import Record, Records
 
@@ -68,7 +67,7 @@ def execute(shares: list[Share], records: Records, progress: bool) -> None:
 
 
 def _releases_gil(task: Task) -> bool:
-    return isinstance(task.fun, Function) or suits_threads(task.fun, **task.call)
+    return suits_threads(task.fun, **task.call)
 
 
 def _only(plan: Plan, problems: list[int]) -> Plan:

@@ -54,6 +54,7 @@ cdef void store_position(State* state, Archive* archive) noexcept nogil:
     state.generations = stored_count(archive, "generations", state.generations)
     state.improved_at = stored_count(archive, "improved_at", state.improved_at)
     state.nan_count = stored_count(archive, "nan_count", state.nan_count)
+    state.saw_violation = stored_flag(archive, "saw_violation", state.saw_violation)
     state.out_of_bounds = stored_count(archive, "out_of_bounds", state.out_of_bounds)
     state.evals_to_target = stored_whole(archive, "evals_to_target", state.evals_to_target, -1,
                                          state.evaluations)

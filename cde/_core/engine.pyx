@@ -281,6 +281,7 @@ cdef void tell(
     if violations:
         for k in range(count):
             answered.violations[k] = counted_violation(violations[k])
+            state.saw_violation |= answered.violations[k] > 0
 
     cdef Py_ssize_t on_target = note_scores(state, &answered, count)
     if on_target >= 0:

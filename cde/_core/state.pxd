@@ -219,6 +219,7 @@ cdef struct State:
     int64_t improved_at  # the generations complete once the last improvement's has ended
     int64_t evals_to_target  # -1 until it is met
     int64_t nan_count
+    bint saw_violation
     int64_t out_of_bounds
     double deadline
     History history

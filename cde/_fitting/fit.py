@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._bounds import Bounds
 from .._checks import Array, as_count, as_flag, as_number, shown
-from .._result import Status
+from .._result import Status, attach_result
 from .._seeds import Seed, read_seed
 from ..methods import Method
 from ..methods._reading import read_method
@@ -111,10 +111,8 @@ def curve_fit(
             problem.max_evals, problem.deadline = budget, math.inf
             result = conclude(problem, searches, limit, absolute_sigma, seed)
         except BaseException as error:
-            # The user's exception must come through, even if it takes no attributes.
-            with suppress(Exception):
-                so_far = conclude(problem, searches, Status.INTERRUPTED, absolute_sigma, seed)
-                object.__setattr__(error, "cde_result", so_far)
+            ending = problem, searches, Status.INTERRUPTED, absolute_sigma, seed
+            attach_result(error, lambda: conclude(*ending))
             raise
     for text in result.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)

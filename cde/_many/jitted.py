@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import is_masked_array
-from .._compiled import _is_jitted
+from .._compiled import is_jitted
 
 _SOURCE = """
 def of_point(x, dim, table):
@@ -43,7 +43,7 @@ class JittedCall:
     def _expression(self, value: Any) -> str:
         if type(value) is tuple:
             return f"({''.join(f'{self._expression(item)}, ' for item in value)})"
-        if value is None or type(value) is str or _is_jitted(value):
+        if value is None or type(value) is str or is_jitted(value):
             return self._constant(value)
         is_number = isinstance(value, int | float | complex | np.generic)
         if not (is_number or isinstance(value, np.ndarray)) or is_masked_array(value):

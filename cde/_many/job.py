@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from .._binding import RowRuns, Settings, UserObjective
 from .._bounds import Bounds, first_items, is_ordered
 from .._calls import Call, Objective
-from .._checks import Array, as_flag, is_masked_array, shown
-from .._compiled import _has_own_threads, _is_jitted, compile_objective, one_at_a_time
+from .._checks import Array, as_flag, is_masked_array, read_args, shown
+from .._compiled import compile_objective, has_own_threads, is_jitted, one_at_a_time
 from .._constraints import MAX_CONSTRAINTS
-from .._drivers import _SIGNAL_INTERVAL
+from .._drivers import SIGNAL_INTERVAL
 from .._evaluator import Evaluator
 from .._pointers import function_pointer, instance_of
 from .._polish import read_solver
@@ -53,13 +53,13 @@ class Job:
             options["init"] = space.decode(self._init)
 
         options = options.copy()
-        self._args = _read_args(options.pop("args", None))
+        self._args = read_args(options.pop("args", None))
         vectorized = as_flag("vectorized", options.pop("vectorized", False))
         if has_solver := callable(options.get("polish")):
             read_solver(options["polish"])
         settings: list[Settings] = []
         bounds = space.as_bounds()
-        run = Run(
+        run = Run._start(
             method, bounds, options, driven=True, vectorized=vectorized, adjust=settings.append
         )
         self._settings = settings[0]
@@ -69,14 +69,14 @@ class Job:
 
         self._objective: UserObjective | None = None
         self._jitted: JittedCall | None = None
-        if not (run._conditions or has_solver or space._choices):
+        if not (run._conditions or has_solver or space.choices()):
             self._compile(vectorized)
 
     def _compile(self, vectorized: bool) -> None:
         fun, sample, dim = self._fun, self._sample, self.space.dim
         if self._is_pointer:
             self._objective = compile_objective(fun, dim)
-        elif _is_jitted(fun) and self.space.is_plain and not vectorized and _is_packed(sample):
+        elif is_jitted(fun) and self.space.is_plain and not vectorized and _is_packed(sample):
             with suppress(NoCompiledForm):
                 self._jitted = JittedCall(fun, sample, self._args)
                 self._objective = compile_objective(self._jitted.cfunc, dim)
@@ -86,7 +86,7 @@ class Job:
 
     @property
     def suits_threads(self) -> bool:
-        return self._is_pointer or (self._jitted is not None and not _has_own_threads(self._fun))
+        return self._is_pointer or (self._jitted is not None and not has_own_threads(self._fun))
 
     def __call__(self, chunk: Chunk) -> Outcomes:
         with one_at_a_time(self._functions):
@@ -110,7 +110,7 @@ class Job:
         runs = RowRuns(*problem, seeds, chunk.x0, addresses, table, outcomes.x, outcomes.endings)
         while runs.finished < count:
             check_cancelled()
-            if (error := runs.advance(_SIGNAL_INTERVAL)) is not None:
+            if (error := runs.advance(SIGNAL_INTERVAL)) is not None:
                 outcomes.add_error(runs.finished - 1, error)
 
     def _fit_alone(self, chunk: Chunk, index: int) -> None:
@@ -129,12 +129,6 @@ class Job:
             outcomes.add_error(index, error)
         else:
             outcomes.add_result(index, result)
-
-
-def _read_args(args: object) -> tuple[Any, ...]:
-    if args is not None and not isinstance(args, tuple | list):
-        raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
-    return tuple(args or ())
 
 
 def _is_packed(rows: object) -> bool:

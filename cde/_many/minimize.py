@@ -1,7 +1,6 @@
 """The entry point for one model on many rows of data."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, Unpack
 
 import numpy as np
@@ -11,12 +10,13 @@ from .._bounds import Bounds
 from .._calls import Objective
 from .._checks import as_flag, shown
 from .._compiled import is_objective
-from .._options import _SharedOptions, refuse_unknown
+from .._options import SharedOptions, refuse_unknown
 from .._pointers import function_pointer
 from .._progress import Progress
-from .._result import Result, Status
-from .._seeds import _DRAWN_BITS, read_seed
+from .._result import Result, Status, attach_result
+from .._seeds import DRAWN_BITS, read_seed
 from .._space import Space
+from .._variables import Integer
 from .._workers.choice import Workers, read_workers
 from ..methods import Auto, Method
 from ..methods._reading import read_method
@@ -33,7 +33,7 @@ _ONLY_ALONE = {
 }
 
 
-class ManyOptions(_SharedOptions, total=False):
+class ManyOptions(SharedOptions, total=False):
     polish: bool | Callable[..., object] | None
     args: tuple[Any, ...]
     vectorized: bool
@@ -94,7 +94,7 @@ def minimize_many(
     x0 = shared.pop("x0", None)
     job = Job(fun, bounds, method, shared, table.rows(0, 1))
     starts = read_starts(x0, job.space, table.count)
-    seeds = np.random.PCG64(seed).random_raw(table.count) >> np.uint64(64 - _DRAWN_BITS)
+    seeds = np.random.PCG64(seed).random_raw(table.count) >> np.uint64(64 - DRAWN_BITS)
     schedule = Schedule(job, table, seeds, starts)
     goal = Status.CONVERGED if shared.get("target") is None else Status.TARGET
 
@@ -108,8 +108,7 @@ def minimize_many(
             raise schedule.outcomes.errors[0]
         return result()
     except BaseException as error:
-        with suppress(Exception):  # it must come through, even if it takes no attributes
-            object.__setattr__(error, "cde_result", result())
+        attach_result(error, result)
         raise
     finally:
         if bar is not None:
@@ -141,7 +140,7 @@ def _as_result(
     codes = columns.pop("status")
     return ManyResult(
         x=outcomes.x,
-        params=None if space.names is None else dict(zip(space.names, outcomes.x.T, strict=True)),
+        params=None if space.names is None else _named_columns(outcomes.x, space),
         success=(codes == STATUSES.index(goal)) & np.isfinite(columns["fun"]),
         status=np.array(STATUSES, object)[codes],
         errors=dict(sorted(outcomes.errors.items())),
@@ -150,3 +149,13 @@ def _as_result(
         method=method,
         **columns,
     )
+
+
+def _named_columns(x: NDArray[Any], space: Space) -> dict[str, NDArray[Any]]:
+    """Numbers as float64, or as int64 for an `Integer` if every fit has ended."""
+    columns = {}
+    for j, (name, row) in enumerate(zip(space.names or (), space.rows, strict=True)):
+        column = x[:, j] if j in space.non_numeric else x[:, j].astype(float, copy=False)
+        is_whole = isinstance(row, Integer) and not np.isnan(column).any()
+        columns[name] = column.astype(np.int64) if is_whole else column
+    return columns

@@ -1,6 +1,7 @@
 """cde as a method of scipy.optimize.minimize."""
 
 import math
+import os
 import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -12,6 +13,7 @@ from .._bounds import is_ordered, read_bounds
 from .._checks import as_choice, shown
 from .._constraints import Constraint
 from .._extras import require
+from .._files import read_path
 from .._options import Options, refuse_unknown
 from .._result import Result, Status
 from ..methods import Method
@@ -74,8 +76,10 @@ def _minimize(
     **given: Any,
 ) -> "OptimizeResult":
     options: Any = {**preset, **_native_options(given)}
-    if options.get("seed") is None or isinstance(options["seed"], np.random.RandomState):
-        options["seed"] = draw_seed(read_source(options.get("seed")))
+    seed, path = options.get("seed"), options.get("checkpoint")
+    resumes = path is not None and os.path.exists(read_path("checkpoint", path))
+    if (seed is None and not resumes) or isinstance(seed, np.random.RandomState):
+        options["seed"] = draw_seed(read_source(seed))
     if (report := of_result(callback, lambda so_far: (so_far.x,))) is not None:
         options["callback"] = partial(_report, report)
     if bounds is None:

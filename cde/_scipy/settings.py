@@ -116,4 +116,4 @@ def start_run(method: Method, box: Box, options: dict[str, Any], atol: float, to
         settings.converge_by_deviation(atol, tol)
         settings.forgive_no_violation()
 
-    return Run(method, box.rows(), options, driven=True, adjust=adjust)
+    return Run._start(method, box.rows(), options, driven=True, adjust=adjust)

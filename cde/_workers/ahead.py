@@ -1,20 +1,8 @@
 """Tells the engine, which takes values only in order, those that came before their turn."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from .._checks import Array
 from .._run import Run
-
-
-def tell_due(run: Run, points: Array) -> None:
-    """Tells the values whose turn has come. `points` are the engine's unanswered ones."""
-    first, count = run._engine.evaluations, 0
-    while count < len(points) and first + count in run._ahead:
-        count += 1
-    if count:
-        _tell(run, points[:count], range(first, first + count))
 
 
 def tell_all(run: Run) -> None:
@@ -29,12 +17,5 @@ def tell_all(run: Run) -> None:
         points = engine.ask(pending)[np.array(numbers) - first]
         if numbers[-1] - first >= len(numbers):
             engine.replace(points)
-        _tell(run, points, numbers)
+        run._tell_ahead(points, numbers)
     run._ahead.clear()
-
-
-def _tell(run: Run, points: Array, numbers: Sequence[int]) -> None:
-    values, violations = np.array([run._ahead[number] for number in numbers]).T.copy()
-    run._answer(points, values, violations if run._conditions else None)
-    for number in numbers:
-        del run._ahead[number]

@@ -1,7 +1,6 @@
 """What all pools share: jobs go out as futures, and come back through one queue."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future
 from contextlib import suppress
 from itertools import islice
 from queue import Empty, SimpleQueue
@@ -102,7 +101,7 @@ class Pool(Generic[J, R]):
 
 
 class Here(Pool[J, R]):
-    """Performs each job as it is submitted."""
+    """Performs each job in this thread. It offers only `run`."""
 
     latency = 0.0
 
@@ -110,17 +109,8 @@ class Here(Pool[J, R]):
         super().__init__(1)
         self._task = task
 
-    @property
-    def room(self) -> int:
-        return max(1 - self.pending, 0)
-
     def run(self, jobs: Iterable[J]) -> Iterator[tuple[J, R]]:
         return ((job, self._task(job)) for job in jobs)
-
-    def _start(self, job: J) -> Future[R]:
-        future: Future[R] = Future()
-        future.set_result(self._task(job))
-        return future
 
     def _stop(self, failed: bool) -> None:
         pass

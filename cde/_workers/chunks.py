@@ -1,7 +1,9 @@
 """Consecutive points of a batch as one job, and how a worker evaluates them."""
 
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._checks import Array
 from .._compiled import one_at_a_time
@@ -29,12 +31,13 @@ class ChunkTask:
     def __init__(self, evaluator: Evaluator, noise_seed: int) -> None:
         self._evaluator, self._noise_seed = evaluator, noise_seed
         self._functions = [call.fun for call in evaluator.calls]
+        self._errstate: Any = np.geterr()
 
     def __call__(self, chunk: Chunk) -> Answer:
         noise = Noise(self._noise_seed, chunk.first)
         outer_noise = run_noise.set(noise)
         try:
-            with one_at_a_time(self._functions):
+            with one_at_a_time(self._functions), np.errstate(**self._errstate):
                 return self._answer(chunk, noise)
         finally:
             run_noise.reset(outer_noise)

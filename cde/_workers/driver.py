@@ -14,8 +14,7 @@ from .._pointers import function_pointer
 from .._result import Status
 from .._run import Run
 from .._seeds import seed_word
-from ..functions import Function
-from .ahead import tell_all, tell_due
+from .ahead import tell_all
 from .base import Pool
 from .choice import Workers
 from .chunks import Answer, Chunk, ChunkTask
@@ -45,8 +44,7 @@ def _needs_threads(evaluator: Evaluator) -> bool:
     """If all the functions release the GIL, or one is a C pointer, which cannot travel."""
     calls = evaluator.calls
     return any(function_pointer(call.fun) is not None for call in calls) or all(
-        isinstance(call.fun, Function) or suits_threads(call.fun, call.args, call.vectorized)
-        for call in calls
+        suits_threads(call.fun, call.args, call.vectorized) for call in calls
     )
 
 
@@ -131,7 +129,7 @@ class _ParallelDriver:
             self._run._stop(Status.MAX_TIME)
 
     def _tell_due(self) -> None:
-        tell_due(self._run, self._points[self._engine.evaluations - self._first :])
+        self._run._tell_due(self._points[self._engine.evaluations - self._first :])
 
     def _send(self) -> None:
         pool, pace, workers = self._pool, self._pace, self._pool.size

@@ -54,7 +54,7 @@ class Method:
 
     def start(self, bounds: Bounds, **options: Unpack[RunOptions]) -> Run:
         """Begins a run whose points the caller evaluates."""
-        return Run(self, bounds, options)
+        return Run._start(self, bounds, options)
 
     def _minimize_past_target(
         self, fun: Objective, bounds: Bounds, **options: Unpack[Options]

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import cde
-from cde._checkpoint import writing
+from cde._checkpoint import autosave
 from cde.methods._registry import METHODS
 
 from ..support import BOX, ENVIRONMENT, PYTHON, bowl, fingerprint, never_called
@@ -112,8 +112,8 @@ def test_a_pipe_is_not_opened(tmp_path):
 def test_a_full_disk_leaves_the_last_good_file_and_the_result(path, monkeypatch):
     import resource
 
-    monkeypatch.setattr(writing, "INTERVAL_SECONDS", 0)
-    monkeypatch.setattr(writing, "_SAVES_PER_INTERVAL", 0)
+    monkeypatch.setattr(autosave, "INTERVAL_SECONDS", 0)
+    monkeypatch.setattr(autosave, "SAVES_PER_INTERVAL", 0)
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
 
     def fill_the_disk(result):
@@ -152,8 +152,8 @@ def test_a_failed_save_does_not_hide_the_objectives_exception(tmp_path):
 # Each child begins where the last was killed, and spends most of its time saving.
 KILLED = """
 import os, sys, cde
-from cde._checkpoint import writing
-writing.INTERVAL_SECONDS = writing._SAVES_PER_INTERVAL = 0
+from cde._checkpoint import autosave
+autosave.INTERVAL_SECONDS = autosave.SAVES_PER_INTERVAL = 0
 while sys.stdin.readline():
     if child := os.fork():
         os.waitpid(child, 0)

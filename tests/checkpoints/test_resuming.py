@@ -3,12 +3,13 @@
 import json
 import os
 import subprocess
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import cde
-from cde._checkpoint import writing
+from cde._checkpoint import autosave
 from cde._cli import main
 
 from ..support import (
@@ -187,8 +188,8 @@ def test_points_asked_before_a_save_can_be_told_after_the_load(path):
 
 
 def test_start_saves_as_values_are_told_and_resumes(path, monkeypatch):
-    monkeypatch.setattr(writing, "INTERVAL_SECONDS", 0)
-    monkeypatch.setattr(writing, "_SAVES_PER_INTERVAL", 0)
+    monkeypatch.setattr(autosave, "INTERVAL_SECONDS", 0)
+    monkeypatch.setattr(autosave, "SAVES_PER_INTERVAL", 0)
     run = cde.DE().start(BOX, checkpoint=path)
     run.tell(bowl(run.ask(5)))
     assert np.array_equal(cde.DE().start(BOX, checkpoint=path).ask(), run.ask())
@@ -281,3 +282,48 @@ def test_the_command_line_extends_a_run(path, capsys):
     assert run("--max-evals", "900", "--checkpoint", str(path)) == run("--max-evals", "900")
     assert main(["run", "sphere", "--checkpoint", str(path)]) == 2
     assert "holds another run" in capsys.readouterr().err
+
+
+def test_violations_that_were_told_cannot_be_forgotten(path):
+    run = cde.DE().start(BOX, seed=1)
+    points = run.ask()
+    run.tell(bowl(points), points[:, 0])
+    run.save(path)
+    loaded = cde.Run.load(path)
+    with pytest.raises(ValueError, match="saved with constraints"):
+        loaded.tell(bowl(loaded.ask()))
+    with pytest.raises(ValueError, match="points broke constraints there"):
+        cde.DE().minimize(never_called, BOX, checkpoint=path)
+    result = cde.DE().minimize(
+        bowl, BOX, constraints=cde.Constraint(lambda x: x[0]), checkpoint=path
+    )
+    assert result.x == pytest.approx([0, 1], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda k: {"bounds": BOX, "constraints": cde.Constraint(np.sum, upper=k)},
+        lambda k: {"bounds": BOX, "constraints": SimpleNamespace(A=[[1, k]], lb=-1, ub=1)},
+        lambda k: {"bounds": [cde.Choice([[0], [k]])]},
+        lambda k: {"bounds": [cde.Choice([{"a": np.full(2, k)}, None])]},
+    ],
+)
+def test_other_limits_coefficients_or_containers_are_refused(call, path):
+    for _ in range(2):
+        cde.minimize(len, **call(1), max_evals=9, checkpoint=path)
+    with pytest.raises(ValueError, match="holds another run"):
+        cde.minimize(never_called, **call(2), checkpoint=path)
+
+
+def test_what_was_asked_and_told_is_saved_though_no_call_follows(path):
+    script = (
+        "import sys, cde\n"
+        "run = cde.DE().start([(-5, 5)] * 2, seed=1, checkpoint=sys.argv[1])\n"
+        "run.tell(run.ask(5)[:, 0])\n"
+        "run.ask(3)"
+    )
+    subprocess.run([PYTHON, "-c", script, path], env=ENVIRONMENT, check=True)
+    run = cde.DE().start(BOX, checkpoint=path)
+    run.tell([1, 2, 3])
+    assert cde.Run.load(path).result().nfev == 8
