@@ -119,7 +119,7 @@ def test_named_variables_and_starts():
     options = {"args": (2,), "x0": [{"size": k, "shape": "flat"} for k in (1, 2)], "max_evals": 900}
     result = cde.minimize_many(loss, bounds, [3.0, 7.0], seed=1, **options)
     assert list(result.params["shape"]) == ["round", "round"]
-    assert_allclose(result.params["size"].astype(float), [3, 7], atol=1e-3)
+    assert_allclose(result.params["size"], [3, 7], atol=1e-3)
     assert_as_alone(result, loss, bounds, [3.0, 7.0], **options)
 
 

@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -54,13 +53,9 @@ class Search:
     def _driver(self, stepwise: bool) -> Callable[[], None]:
         """If `stepwise`, it goes no further than the end of a generation."""
         engine, objective, strategy = self._run._engine, self._objective, self._strategy
-        call = objective.call
-        if self._is_direct and call.compiled is not None:
-            drive = choose_driver(self._run, Evaluator(call, []))
-            return lambda: drive(math.inf, stepwise)
         if self._is_direct:
-            stepwise |= not isinstance(call.fun, FunctionType)  # see choose_driver
-            return lambda: engine.drive_python(call.fun, call.args, as_scalar, math.inf, stepwise)
+            drive = choose_driver(self._run, Evaluator(objective.call, []), as_scalar)
+            return lambda: drive(math.inf, stepwise)
 
         def advance() -> None:
             if strategy is not None and engine.evaluations:
