@@ -6,7 +6,7 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
-from .._checks import shown
+from .._checks import shown, to_array
 
 Source: TypeAlias = "np.random.Generator | np.random.RandomState"
 
@@ -34,6 +34,8 @@ def resolves_rng(function: Callable[_Parameters, _Returned]) -> Callable[_Parame
 
 def _as_generator(rng: Any) -> "np.random.Generator":
     try:
+        if np.iterable(rng) and to_array(rng) is None:  # NumPy crashes on a list that holds itself
+            raise TypeError("not an array of numbers")
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise type(error)(

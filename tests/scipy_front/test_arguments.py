@@ -124,6 +124,13 @@ def test_bad_input_is_refused_before_any_evaluation(options, error, words):
         differential_evolution(**{"func": never_called, "bounds": BOX, **options})
 
 
+def test_an_rng_that_holds_itself_is_refused():
+    rng = [1]
+    rng.append(rng)
+    with pytest.raises(TypeError, match="rng is"):
+        differential_evolution(never_called, BOX, rng=rng)
+
+
 def test_x0_may_lie_on_the_largest_float():
     top, spy = np.finfo(float).max, Spy(lambda x: 0.0)
     differential_evolution(spy, [(0, top)], x0=[top], **SHORT)
