@@ -8,6 +8,7 @@ THREADED_TESTS := tests/fuzzing tests/embedding/test_compiled_objectives.py \
 	tests/scipy_front/test_evaluation.py tests/test_compare_workers.py tests/test_many_numba.py \
 	tests/test_many_workers.py tests/test_objective_values.py tests/test_reporting.py \
 	tests/test_workers.py tests/test_workers_dask.py
+BENCHES := speed overhead calls papers scaling embedding dropin workers many checkpoints
 
 .PHONY: run test lint bench sanitize fuzz check-installs check-compilers clean
 
@@ -24,11 +25,7 @@ lint: $(VENV)/extra-test $(VENV)/extra-lint
 	$(BIN)/mypy
 
 bench: $(VENV)/extra-bench
-	$(BIN)/python -m bench.speed
-	$(BIN)/python -m bench.scaling
-	$(BIN)/python -m bench.papers
-	$(BIN)/python -m bench.overhead
-	$(BIN)/python -m bench.embedding
+	for name in $(BENCHES); do $(BIN)/python -m bench.$$name || exit; done
 
 sanitize: $(VENV)/extra-test
 	$(SANITIZED) address -m pytest --numprocesses $$(nproc)

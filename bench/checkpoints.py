@@ -12,7 +12,7 @@ from cde._checkpoint import writing
 
 from .timing import print_machine, print_table
 
-SECONDS, SHORT_PAIRS = 10, 40
+SECONDS, SHORT_PAIRS = 10, 100
 CASES = {
     "built-in, D = 30": (cde.DE(), cde.functions.rosenbrock, 30),
     "built-in, D = 30, Auto": (cde.Auto(), cde.functions.rosenbrock, 30),
@@ -51,10 +51,11 @@ def share_of_watching(case: Any, path: Path, budget: int) -> float:
     """What looking at the clock costs between saves, from many short pairs of runs."""
     with mock.patch.object(writing, "save"):
         path.unlink(missing_ok=True)
-        ratios = [
-            timed(case, max_evals=budget, checkpoint=path)[0] / timed(case, max_evals=budget)[0]
-            for _ in range(SHORT_PAIRS)
-        ]
+        ratios = []
+        for pair in range(SHORT_PAIRS):
+            paths = [path, None] if pair % 2 else [None, path]
+            times = {each: timed(case, max_evals=budget, checkpoint=each)[0] for each in paths}
+            ratios.append(times[path] / times[None])
     return median(ratios) - 1
 
 
@@ -68,7 +69,7 @@ def main() -> None:
             budget = int(evaluations * SECONDS / seconds)
             saving, saves = share_of_saving(case, path, budget)
             size = f"{path.stat().st_size / 1e6:.2f}"
-            watching = share_of_watching(case, path, budget // 100)
+            watching = share_of_watching(case, path, budget // 200)
             shares = (f"{share:.2%}" for share in (saving, watching, saving + watching))
             rows.append([name, size, saves, *shares])
     header = ["", "MB", "saves", "saving", "between saves", "in all"]

@@ -14,8 +14,8 @@ from .peers import BOXES
 
 def _nanoseconds(work: Callable[[], object]) -> float:
     timer = timeit.Timer(work)
-    number = max(int(2e-3 / timer.timeit(1)), 1)
-    return 1e9 * min(timer.repeat(25, number)) / number
+    number = max(int(1e-3 / timer.timeit(1)), 1)
+    return 1e9 * min(timer.repeat(300, number)) / number
 
 
 def objective_alone(function: str, dim: int) -> float:

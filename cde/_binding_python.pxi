@@ -36,6 +36,8 @@ cdef extern from "Python.h":
 cdef enum:
     CHUNK = 256
     DIRECT_ARGS = 3
+    FAST_COUNT = 256  # evaluations within one tick of the rough clock
+    FAST_STRIDE = 8
 
 
 cdef object FLOAT64 = np.dtype(float)
@@ -101,12 +103,29 @@ cdef class PointCaller:
         return 0
 
 
+cdef struct Watch:
+    double pause_at
+    double last_tick
+    size_t since_tick  # evaluations
+
+
+cdef inline bint is_time_to_pause(Watch* watch) noexcept:
+    # Even the rough clock would show beside a trivial function, which therefore skips most looks.
+    watch.since_tick += 1
+    if watch.since_tick > FAST_COUNT and watch.since_tick % FAST_STRIDE:
+        return False
+    cdef double now = rough_seconds()
+    if now != watch.last_tick:
+        watch.last_tick, watch.since_tick = now, 0
+    return now >= watch.pause_at
+
+
 cdef int drive_points(
     State* state, PointCaller caller, double pause_after, bint stepwise
 ) except -1:
     cdef int64_t generations = state.generations
-    cdef double leave_at = min(seconds() + pause_after, state.deadline)
-    cdef bint is_timed = leave_at < INFINITY, is_exact = leave_at == state.deadline, is_due = False
+    cdef Watch watch = Watch(seconds() + pause_after, 0, 0)
+    cdef bint has_deadline = state.deadline < INFINITY, is_due = False
     cdef double[CHUNK] values
     cdef double** rows
     cdef size_t count, ready
@@ -116,11 +135,13 @@ cdef int drive_points(
             while count < ready and not is_due:
                 caller.evaluate(rows[count], &values[count])
                 count += 1
-                is_due = is_timed and (seconds() if is_exact else rough_seconds()) >= leave_at
+                is_due = (pause_after < INFINITY and is_time_to_pause(&watch)) or (
+                    has_deadline and seconds() >= state.deadline
+                )
         finally:
             path.tell(state, values, NULL, count)
         PyErr_CheckSignals()
         is_due |= stepwise and state.generations != generations
-    if is_timed and seconds() >= state.deadline:
+    if has_deadline and seconds() >= state.deadline:
         path.stop_run(state, MAX_TIME)
     return 0
