@@ -37,7 +37,7 @@ cdef enum:
     CHUNK = 256
     DIRECT_ARGS = 3
     FAST_COUNT = 256  # evaluations within one tick of the rough clock
-    FAST_STRIDE = 8
+    FAST_STRIDE = 16
 
 
 cdef object FLOAT64 = np.dtype(float)
@@ -105,18 +105,23 @@ cdef class PointCaller:
 
 cdef struct Watch:
     double pause_at
+    double deadline
     double last_tick
     size_t since_tick  # evaluations
+    size_t stride  # evaluations between looks at the clock
 
 
-cdef inline bint is_time_to_pause(Watch* watch) noexcept:
+cdef inline bint is_time_to_leave(Watch* watch) noexcept:
     # Even the rough clock would show beside a trivial function, which therefore skips most looks.
-    watch.since_tick += 1
-    if watch.since_tick > FAST_COUNT and watch.since_tick % FAST_STRIDE:
+    if watch.deadline < INFINITY:
+        return seconds() >= min(watch.deadline, watch.pause_at)
+    if watch.pause_at == INFINITY:
+        watch.stride = CHUNK
         return False
     cdef double now = rough_seconds()
-    if now != watch.last_tick:
-        watch.last_tick, watch.since_tick = now, 0
+    watch.since_tick = watch.since_tick + watch.stride if now == watch.last_tick else 0
+    watch.last_tick = now
+    watch.stride = FAST_STRIDE if watch.since_tick > FAST_COUNT else 1
     return now >= watch.pause_at
 
 
@@ -124,8 +129,8 @@ cdef int drive_points(
     State* state, PointCaller caller, double pause_after, bint stepwise
 ) except -1:
     cdef int64_t generations = state.generations
-    cdef Watch watch = Watch(seconds() + pause_after, 0, 0)
-    cdef bint has_deadline = state.deadline < INFINITY, is_due = False
+    cdef Watch watch = Watch(seconds() + pause_after, state.deadline, 0, 0, 1)
+    cdef bint is_due = False
     cdef double[CHUNK] values
     cdef double** rows
     cdef size_t count, ready
@@ -133,15 +138,14 @@ cdef int drive_points(
         count, ready = 0, min(path.ask(state, &rows), <size_t>CHUNK)
         try:
             while count < ready and not is_due:
-                caller.evaluate(rows[count], &values[count])
-                count += 1
-                is_due = (pause_after < INFINITY and is_time_to_pause(&watch)) or (
-                    has_deadline and seconds() >= state.deadline
-                )
+                for _ in range(min(watch.stride, ready - count)):
+                    caller.evaluate(rows[count], &values[count])
+                    count += 1
+                is_due = is_time_to_leave(&watch)
         finally:
             path.tell(state, values, NULL, count)
         PyErr_CheckSignals()
         is_due |= stepwise and state.generations != generations
-    if has_deadline and seconds() >= state.deadline:
+    if seconds() >= state.deadline:
         path.stop_run(state, MAX_TIME)
     return 0

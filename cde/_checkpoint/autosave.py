@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .._run import Run
 
 INTERVAL_SECONDS = 2.0
-SAVES_PER_INTERVAL = 100  # at least this many would fit, so that saving takes 1% of the time
+SAVES_PER_INTERVAL = 200  # at least this many would fit, so that saving takes 0.5% of the time
 
 _timers: dict[str, tuple[threading.Timer, "Autosave", "Run"]] = {}  # by path
 
