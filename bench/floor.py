@@ -26,10 +26,14 @@ def objective_alone(function: str, dim: int) -> float:
     return (many - few) / (len(rows) - 8)
 
 
-def moving_a_row(dim: int, members: int) -> float:
+def _moving_a_row(dim: int, members: int) -> float:
     source, target = np.ones((2, members, dim))
     whole, empty = (_nanoseconds(partial(np.copyto, target[:n], source[:n])) for n in (members, 1))
     return max(whole - empty, 0) / (members - 1)
+
+
+def floor_of(function: str, dim: int, members: int) -> float:
+    return objective_alone(function, dim) + _moving_a_row(dim, members)
 
 
 def draw_chart(cells: dict[str, dict[str, float]], path: Path) -> None:

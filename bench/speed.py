@@ -8,7 +8,7 @@ from statistics import geometric_mean
 import cde
 
 from . import numpy_functions, peers, twins
-from .floor import draw_chart, moving_a_row, objective_alone
+from .floor import draw_chart, floor_of
 from .timing import Contender, nanoseconds_per_evaluation, print_machine, print_table
 
 MEMBERS = 100
@@ -52,9 +52,10 @@ def time_cell(
     }
     if (function, dim, members) in CELLS:
         contenders["SciPy"] = partial(with_peer, "scipy", *work)
+    floor = floor_of(function, dim, members)  # and again afterwards, in case of a busy spell
     costs = nanoseconds_per_evaluation(contenders, options.rounds)
     costs["fastest peer"] = min(cost for name, cost in costs.items() if name != "cde")
-    costs["floor"] = objective_alone(function, dim) + moving_a_row(dim, members)
+    costs["floor"] = min(floor, floor_of(function, dim, members))
     return costs
 
 

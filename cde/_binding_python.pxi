@@ -37,7 +37,7 @@ cdef enum:
     CHUNK = 256
     DIRECT_ARGS = 3
     FAST_COUNT = 256  # evaluations within one tick of the rough clock
-    FAST_STRIDE = 16
+    FAST_STRIDE = 32
 
 
 cdef object FLOAT64 = np.dtype(float)
