@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from .._evaluator import as_value
 from .._seeds import Noise
 from .._space import Space
 
+_MOST_ARGS = 1_000_000
 _MAP_FORM = (
     "The map-like callable must be of the form f(func, iterable), returning a sequence of numbers "
     "the same length as 'iterable'"
@@ -46,7 +48,9 @@ def read_call(func: Any, args: Any, space: Space, vectorized: bool, seed: int) -
         raise TypeError(f"func is {shown(func)}. Pass a function of x, then the bounds.")
     if args is not None and not np.iterable(args):
         raise TypeError(f"args is {shown(args)}. Pass a tuple; for one argument, args=(value,).")
-    args = () if args is None else tuple(args)
+    args = () if args is None else tuple(islice(args, _MOST_ARGS + 1))
+    if len(args) > _MOST_ARGS:
+        raise ValueError(f"args has over {_MOST_ARGS:,} items. Pass args=(value,) for one.")
     # A ctypes function declared to take an array and these args is meant to be called by Python.
     declared = getattr(func, "argtypes", None)
     if isinstance(declared, list | tuple) and len(declared) == 1 + len(args):

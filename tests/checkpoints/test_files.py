@@ -168,16 +168,18 @@ while sys.stdin.readline():
 
 @on_linux
 def test_killed_at_100_random_moments_it_resumes_to_the_same_bits(tmp_path):
-    path, moments, counts = tmp_path / "run.cde", random.Random(0), []
+    path, moments, counts = tmp_path / "run.cde", random.Random(0), [0]
+    lifetime = 0.02
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
     with subprocess.Popen([PYTHON, "-c", KILLED, path], env=ENVIRONMENT, **pipes) as parent:
-        while len(set(counts)) < 100:
+        while len(set(counts)) <= 100:
             print(file=parent.stdin)
             child = int(parent.stdout.readline())
-            time.sleep(moments.expovariate(1 / 0.03))
+            time.sleep(moments.expovariate(1 / lifetime))
             os.kill(child, signal.SIGKILL)
             parent.stdout.readline()
             counts.append(cde.Run.load(path).result().nfev if path.exists() else 0)
+            lifetime *= 1.3 if counts[-1] == counts[-2] else 0.85  # to suit the machine
     assert counts == sorted(counts)
     call = (cde.functions.rastrigin, [(-5, 5)] * 8)
     resumed = cde.minimize(*call, seed=1, max_evals=10**6, checkpoint=path)

@@ -317,3 +317,8 @@ def test_a_method_reports_each_of_its_generations_and_obeys_the_callback():
     result = differential_evolution(ripples, BOX, method=cde.LSHADE(), callback=callback)
     assert seen == [1, 2, 3, 4]
     assert (result.nit, result.success) == (4, False)
+
+
+def test_endless_args_are_refused():
+    with pytest.raises(ValueError, match="args has over 1,000,000 items"):
+        cde.differential_evolution(sum, [(0, 1)], args=iter(int, 1))
