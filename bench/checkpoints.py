@@ -1,5 +1,6 @@
-"""What checkpoint= adds to a run of ten seconds or so: python -m bench.checkpoints"""
+"""What checkpoint= adds to a run: python -m bench.checkpoints [SECONDS, 10 by default]"""
 
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -12,7 +13,7 @@ from cde._checkpoint import writing
 
 from .timing import print_machine, print_table
 
-SECONDS, SHORT_PAIRS = 10, 100
+SHORT_PAIRS, SHORT_SECONDS = 100, 0.05
 CASES = {
     "built-in, D = 30": (cde.DE(), cde.functions.rosenbrock, 30),
     "built-in, D = 30, Auto": (cde.Auto(), cde.functions.rosenbrock, 30),
@@ -59,17 +60,17 @@ def share_of_watching(case: Any, path: Path, budget: int) -> float:
     return median(ratios) - 1
 
 
-def main() -> None:
+def main(length: float = 10) -> None:
     print_machine()
     rows = []
     with tempfile.TemporaryDirectory(dir=".") as folder:
         path = Path(folder, "run.cde")
         for name, case in CASES.items():
             seconds, evaluations = timed(case, max_evals=10**9, max_time=0.5)
-            budget = int(evaluations * SECONDS / seconds)
+            budget = int(evaluations * length / seconds)
             saving, saves = share_of_saving(case, path, budget)
             size = f"{path.stat().st_size / 1e6:.2f}"
-            watching = share_of_watching(case, path, budget // 200)
+            watching = share_of_watching(case, path, int(budget * SHORT_SECONDS / length))
             shares = (f"{share:.2%}" for share in (saving, watching, saving + watching))
             rows.append([name, size, saves, *shares])
     header = ["", "MB", "saves", "saving", "between saves", "in all"]
@@ -77,4 +78,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(float, sys.argv[1:]))
