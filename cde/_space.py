@@ -51,7 +51,8 @@ def _fits_float(item: object) -> bool:
 def _equal(item: Any, value: Any) -> bool:
     if isinstance(item, np.ndarray) or isinstance(value, np.ndarray):
         return item is value or np.array_equal(item, value)
-    with suppress(TypeError, ValueError):
+    # A number that overflows the other's type does not equal it.
+    with suppress(TypeError, ValueError, ArithmeticError), np.errstate(over="raise"):
         return item is value or bool(item == value)
     return False
 

@@ -263,3 +263,10 @@ def test_every_point_belongs_to_its_variables(bounds, method):
 
     result = method.minimize(fun, bounds, seed=1, max_evals=300, polish=True)
     assert fun(result.x) == result.fun
+
+
+def test_a_start_too_large_for_a_narrow_option_finds_its_own():
+    bounds = [cde.Choice([np.float32(1), np.float32("inf"), np.int8(3), 1e300, "a"])]
+    assert cde.DE().start(bounds, x0=[1e300]).ask(1).tolist() == [[1e300]]
+    with pytest.raises(ValueError, match=r"x0\[0\] is 2e\+300"):
+        cde.DE().start(bounds, x0=[2e300])
