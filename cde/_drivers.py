@@ -1,6 +1,5 @@
 """The loops that evaluate an objective for an engine: compiled, point by point, or in batches."""
 
-import math
 import sys
 import time
 from collections.abc import Callable
@@ -25,19 +24,15 @@ SIGNAL_INTERVAL = 0.05  # seconds that a compiled run may keep Ctrl-C waiting
 _PACED_SECONDS = 0.002
 
 
-def open_driver(
-    run: Run, evaluator: Evaluator, workers: Workers, began: float
-) -> AbstractContextManager[Driver]:
-    """`max_time` counts from `began`, on the monotonic clock.
-
-    An exception leaves the block with no worker running, and all finished values either told or
-    in ``run._ahead``.
+def open_driver(run: Run, evaluator: Evaluator, workers: Workers) -> AbstractContextManager[Driver]:
+    """An exception leaves the block with no worker running, and all finished values either told
+    or in ``run._ahead``.
     """
     if isinstance(workers, int) and workers == 1:
         return nullcontext((_catching_up if run._ahead else choose_driver)(run, evaluator))
     from ._workers.driver import open_parallel_driver
 
-    deadline = began + run._limits.get("max_time", math.inf)
+    deadline = time.monotonic() + run._engine.seconds_left
     return open_parallel_driver(run, evaluator, workers, deadline)
 
 

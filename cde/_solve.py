@@ -1,7 +1,6 @@
 """Drives a run to its end, with its callback and progress bar."""
 
 import math
-import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -41,7 +40,6 @@ def solve(
     solver = read_solver(given) if callable(given := options.get("polish")) else None
     workers = read_workers(options.pop("workers", None))
 
-    began = time.monotonic()
     run = Run._start(
         method, bounds, options, stop_at_target, driven=True, vectorized=vectorized, record=record
     )
@@ -52,7 +50,7 @@ def solve(
     outer_noise = run_noise.set(noise)
     try:
         is_polished = bool(options.get("polish"))
-        with open_driver(run, evaluator, workers, began) as driver:
+        with open_driver(run, evaluator, workers) as driver:
             _drive(run, driver, evaluator, solver, callback, bar, is_polished)
         run._save_last()
         return run.result()

@@ -24,6 +24,17 @@ every_method = pytest.mark.parametrize("method", ALL_METHODS.values(), ids=list(
 BOX = [(-5, 5), (-5, 5)]
 NO_CONVERGENCE = {"ftol": 0, "xtol": 0}
 
+# Forms in which a vectorised objective may return its values.
+ROW_FORMS = [
+    list,
+    lambda values: values[:, None],
+    lambda values: values.astype(">f8"),
+    lambda values: values.astype(object),
+    lambda values: np.repeat(values, 2)[::2],
+    lambda values: np.frombuffer(values.tobytes()),
+    lambda values: np.frombuffer(b"." + values.tobytes(), offset=1),
+]
+
 # For subprocesses, which must import the copy of cde that is under test.
 PYTHON = sys.executable
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(cde.__file__).parents[1])}

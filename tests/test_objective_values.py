@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cde
 
-from .support import BOX, NO_CONVERGENCE, Spy, bowl, every_method, fingerprint, ripples
+from .support import BOX, NO_CONVERGENCE, ROW_FORMS, Spy, bowl, every_method, fingerprint, ripples
 
 both_drivers = pytest.mark.parametrize("vectorized", [False, True])
 
@@ -149,18 +149,7 @@ def test_a_masked_value_counts_as_nan(vectorized, dtype):
     assert result.nan_count > 0
 
 
-@pytest.mark.parametrize(
-    "convert",
-    [
-        list,
-        lambda values: values[:, None],
-        lambda values: values.astype(">f8"),
-        lambda values: values.astype(object),
-        lambda values: np.repeat(values, 2)[::2],
-        lambda values: np.frombuffer(values.tobytes()),
-        lambda values: np.frombuffer(b"-" + values.tobytes(), offset=1),
-    ],
-)
+@pytest.mark.parametrize("convert", ROW_FORMS)
 def test_a_batch_of_values_may_have_any_layout(convert):
     result = cde.minimize(lambda x: convert(bowl(x)), BOX, seed=1, vectorized=True)
     assert fingerprint(result) == fingerprint(cde.minimize(bowl, BOX, seed=1))

@@ -329,7 +329,7 @@ def test_values_that_came_before_their_turn_are_in_the_result(method, call):
 @contextmanager
 def driving(run, fun, workers):
     evaluator = Evaluator(Call(fun, run._space, noise=Noise(1)), [])
-    with open_driver(run, evaluator, workers, time.monotonic()) as driver:
+    with open_driver(run, evaluator, workers) as driver:
         yield driver
 
 

@@ -13,6 +13,7 @@ from .._compiled import is_objective
 from .._options import SharedOptions, refuse_unknown
 from .._pointers import function_pointer
 from .._progress import Progress
+from .._reporting import STATUSES
 from .._result import Result, Status, attach_result
 from .._seeds import DRAWN_BITS, read_seed
 from .._space import Space
@@ -22,7 +23,7 @@ from ..methods import Auto, Method
 from ..methods._reading import read_method
 from .data import Table, read_starts
 from .job import Job
-from .outcomes import STATUSES, Outcomes
+from .outcomes import Outcomes
 from .result import ManyResult
 from .schedule import Schedule
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from .._reporting import STATUSES
 from .._result import Result, Status
 from .._space import Space
 from .._workers.failure import Failure
 
-STATUSES = list(Status)  # in the order of the core's codes
 _TRACE = "Traceback (most recent call last)"
 
 # The struct Ending of _binding_many.pxi.

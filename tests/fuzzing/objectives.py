@@ -7,6 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..support import ROW_FORMS
+
 DOUBLES, SIZE, DATA = ctypes.POINTER(ctypes.c_double), ctypes.c_size_t, ctypes.c_void_p
 OF_POINT = ctypes.CFUNCTYPE(ctypes.c_double, DOUBLES, SIZE, DATA)
 OF_ROWS = ctypes.CFUNCTYPE(ctypes.c_int, DOUBLES, SIZE, SIZE, DOUBLES, DATA)
@@ -29,15 +31,6 @@ NUMBER_FORMS = [
     lambda value: [value],
     lambda value: np.array([value]),
     lambda value: Fraction(value) if np.isfinite(value) and value else value,
-]
-ROW_FORMS = [
-    list,
-    lambda values: values[:, None],
-    lambda values: values.astype(">f8"),
-    lambda values: values.astype(object),
-    lambda values: np.repeat(values, 2)[::2],
-    lambda values: np.frombuffer(values.tobytes()),
-    lambda values: np.frombuffer(b"." + values.tobytes(), offset=1),
 ]
 
 
