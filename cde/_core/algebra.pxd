@@ -31,12 +31,42 @@ cdef inline double dot(const double* a, const double* b, size_t count) noexcept 
     return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
 
 
+cdef inline void copy_row(double* out, const double* row, size_t count) noexcept nogil:
+    cdef size_t block
+    for block in range(vectors_for(count)):
+        store(out + block * WIDTH, load(row + block * WIDTH))
+
+
 cdef inline void add_scaled(
     double* out, double factor, const double* row, size_t count
 ) noexcept nogil:
     cdef size_t block
     for block in range(vectors_for(count)):
         store(out + block * WIDTH, load(out + block * WIDTH) + factor * load(row + block * WIDTH))
+
+
+cdef inline void combine_rows(
+    double* out, size_t length, const double* rows, size_t stride, const double* weights,
+    size_t count,
+) noexcept nogil:
+    # The weighted sum of `count` rows. Long stretches of it stay in registers.
+    cdef vec[4] sums
+    cdef size_t j = 0, k, part
+    while j + 3 * WIDTH < length:
+        for part in range(4):
+            sums[part] = splat(0.0)
+        for k in range(count):
+            for part in range(4):
+                sums[part] += weights[k] * load(rows + k * stride + j + part * WIDTH)
+        for part in range(4):
+            store(out + j + part * WIDTH, sums[part])
+        j += 4 * WIDTH
+    while j < length:
+        sums[0] = splat(0.0)
+        for k in range(count):
+            sums[0] += weights[k] * load(rows + k * stride + j)
+        store(out + j, sums[0])
+        j += WIDTH
 
 
 cdef inline void update_tile(

@@ -6,7 +6,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
 from .errors cimport BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, Numeral, fail, spell
-from .lanes cimport WIDTH, vectors_for
+from .lanes cimport MAX_WIDTH, WIDTH, vectors_for
 from .local.descent cimport lay_out_descent
 from .local.evolution cimport MAX_EVOLUTION_DIM, lay_out_evolution, usual_offspring
 from .problem cimport INTEGER, LOGARITHMIC, REAL, Problem, check_problem
@@ -110,7 +110,7 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.high = take_doubles(layout, stride)
     state.best_row = take_doubles(layout, stride)
     state.scratch = take_doubles(layout, max(stride, size))
-    state.keys = take_doubles(layout, max(2 * size, state.trial_capacity))
+    state.keys = take_doubles(layout, max(6 * size + 2 * MAX_WIDTH, state.trial_capacity))
     take_points(layout, &state.members, members, stride)
     take_points(layout, &state.trials, state.trial_capacity, stride)
     state.parents = state.members.rows

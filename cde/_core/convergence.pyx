@@ -5,8 +5,8 @@ from libc.math cimport INFINITY, fabs, isfinite, isnan
 
 from .agreement cimport is_settled
 from .lanes cimport (
-    WIDTH, all_lanes, choose, equal, greater, highest_lane, lanes_below, less, lesser, load,
-    magnitude, mask, splat, vec, vectors_for,
+    WIDTH, all_lanes, choose, equal, greater, highest_lane, is_finite, lanes_below, lesser, load,
+    mask, splat, vec, vectors_for,
 )
 from .local.search cimport is_integer, scale_at, width_of
 from .mathx cimport scalar_root
@@ -39,7 +39,7 @@ cdef Spread spread_of_values(const State* state) noexcept nogil:
         value = load(values + k * WIDTH)
         if k == blocks - 1:
             value = choose(lanes_below(size - k * WIDTH), value, splat(values[0]))
-        finite = less(magnitude(value), splat(INFINITY))
+        finite = is_finite(value)
         all_finite = all_finite & finite
         lowest = lesser(choose(finite, value, splat(INFINITY)), lowest)
         highest = greater(choose(finite, value, splat(-INFINITY)), highest)

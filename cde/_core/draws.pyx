@@ -27,17 +27,27 @@ cdef void fill_normal(
             store(place + half, centre + radius * cos_pi(angle - 0.5))
 
 
+cdef inline vec standard_sum(words sums) noexcept nogil:
+    # Of four bytes, in the lowest 16 bits. Its mean is 510, and its variance 21845.
+    cdef uint64_t lowest = 0xFFFF
+    cdef vec total = as_vec((sums & lowest) | as_words(splat(TWO_TO_52))) - (TWO_TO_52 + 510.0)
+    return total * 0.006765875086793227
+
+
 cdef void fill_bell(Rng* rng, double* out, size_t count) noexcept nogil:
-    cdef uint64_t alternate = 0x0000FFFF0000FFFFULL
+    # A word gives two. The words wait in the second half of `out`, which fills from the front.
+    cdef size_t groups = (count + DRAW_GROUP - 1) // DRAW_GROUP, half = DRAW_GROUP // 2, group, k
+    cdef const double* draws = out + groups * half
+    cdef uint64_t alternate = 0x00FF00FF00FF00FFULL
     cdef words sums
-    cdef size_t k
-    fill_bytes(rng, out, count * sizeof(double))
-    for k in range(vectors_for(count)):
-        sums = load_words(out + k * WIDTH)
-        sums = (sums & alternate) + ((sums >> 16) & alternate)
-        sums = ((sums + (sums << 32)) >> 32) | as_words(splat(TWO_TO_52))
-        store(out + k * WIDTH,
-              (as_vec(sums) - (TWO_TO_52 + 2 * 65535.0)) * (1.7320508075688772 / 65536))
+    fill_bytes(rng, out + groups * half, groups * half * sizeof(double))
+    for group in range(groups):
+        for k in range(half // WIDTH):
+            sums = load_words(draws + group * half + k * WIDTH)
+            sums = (sums & alternate) + ((sums >> 8) & alternate)
+            sums = sums + (sums >> 16)
+            store(out + group * DRAW_GROUP + k * WIDTH, standard_sum(sums))
+            store(out + group * DRAW_GROUP + half + k * WIDTH, standard_sum(sums >> 32))
 
 
 cdef void fill_cauchy(

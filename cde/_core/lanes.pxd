@@ -1,6 +1,7 @@
 # WIDTH doubles at a time. Cython takes these types for scalars, so their arithmetic reads as
 # usual. Use splat() to assign a scalar to a vec or to divide a scalar by one.
 
+from libc.math cimport INFINITY
 from libc.stdint cimport int16_t, uint16_t, uint32_t
 
 
@@ -28,8 +29,11 @@ cdef extern from "cde/_core/lanes.h" nogil:
     mask at_most(vec a, vec b)
     mask equal(vec a, vec b)
     unsigned lane_bits(mask m)  # bit k is lane k
+    unsigned count_lanes(mask m)
     vec choose(mask m, vec yes, vec no)
     words count_where(mask m, words counts)  # adds 1 in the true lanes
+    # Stores the true lanes in order, and returns their number. It may write a whole vector.
+    size_t pack_where(double* target, mask m, vec v)
 
     # Both give b where either side is NaN.
     vec lesser(vec a, vec b)
@@ -60,6 +64,10 @@ cdef inline mask lanes_below(double count) noexcept nogil:
 
 cdef inline mask is_nan(vec v) noexcept nogil:
     return ~equal(v, v)
+
+
+cdef inline mask is_finite(vec v) noexcept nogil:
+    return less(magnitude(v), splat(INFINITY))
 
 
 cdef inline mask is_within(vec v, vec low, vec high) noexcept nogil:

@@ -62,6 +62,13 @@ PRIMITIVE vec nearest(vec v) { return _mm512_roundscale_pd(v, _MM_FROUND_NO_EXC)
 
 PRIMITIVE words count_where(mask m, words counts) { return counts - (words)_mm512_movm_epi64(m); }
 
+PRIMITIVE unsigned count_lanes(mask m) { return __builtin_popcount(m); }
+
+PRIMITIVE size_t pack_where(double *p, mask m, vec v) {
+    store(p, _mm512_mask_compress_pd(v, m, v));
+    return count_lanes(m);
+}
+
 PRIMITIVE mask load_flags(const int16_t *p) {
     return _mm_movepi16_mask(_mm_loadu_si128((const __m128i *)p));
 }
@@ -94,6 +101,20 @@ PRIMITIVE vec nearest(vec v) { return _mm256_round_pd(v, _MM_FROUND_NO_EXC); }
 PRIMITIVE vec choose(mask m, vec yes, vec no) {
     __asm__("" : "+x"(m)); /* or GCC tests the mask's signs again before it blends */
     return (vec)_mm256_blendv_ps((__m256)no, (__m256)yes, (__m256)m);
+}
+
+PRIMITIVE unsigned count_lanes(mask m) { return __builtin_popcount(lane_bits(m)); }
+
+PRIMITIVE size_t pack_where(double *p, mask m, vec v) {
+    /* For each mask, a digit for each half of a lane to take, from the right. */
+    static const uint32_t halves[16] = {
+        0,    0x10,   0x32,   0x3210,   0x54,   0x5410,   0x5432,   0x543210,
+        0x76, 0x7610, 0x7632, 0x763210, 0x7654, 0x765410, 0x765432, 0x76543210,
+    };
+    __m256i sources = _mm256_srlv_epi32(_mm256_set1_epi32(halves[lane_bits(m)]),
+                                        _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
+    store(p, (vec)_mm256_permutevar8x32_ps((__m256)v, sources));
+    return count_lanes(m);
 }
 
 PRIMITIVE mask load_flags(const int16_t *p) {
@@ -140,6 +161,14 @@ PRIMITIVE vec nearest(vec v) {
     vec shift = as_vec(less(size, whole) & as_words(whole));
     return as_vec(as_words(size + shift - shift) | (as_words(v) ^ as_words(size)));
 #endif
+}
+
+PRIMITIVE unsigned count_lanes(mask m) { return (m[0] & 1) + (m[1] & 1); }
+
+PRIMITIVE size_t pack_where(double *p, mask m, vec v) {
+    p[0] = v[0];
+    p[m[0] & 1] = v[1];
+    return count_lanes(m);
 }
 
 PRIMITIVE mask load_flags(const int16_t *p) { return (mask){(int64_t)p[0], (int64_t)p[1]}; }

@@ -1,11 +1,11 @@
 # Elementary functions of our own, because libm's last bits differ between machines.
 # The polynomials are Chebyshev fits, evaluated in pairs to shorten the chain of dependencies.
 
-from libc.math cimport INFINITY, NAN
+from libc.math cimport INFINITY, NAN, sqrt
 
 from .lanes cimport (
-    as_vec, as_words, at_most, choose, equal, first_lane, greater, less, lesser, magnitude,
-    nearest, root, splat, vec,
+    as_vec, as_words, at_most, choose, equal, first_lane, greater, is_finite, less, lesser,
+    nearest, splat, vec,
 )
 
 
@@ -121,7 +121,7 @@ cdef inline vec log(vec x) noexcept nogil:
         + (0.18182889433757515 + 0.15331711346672997 * z + 0.14616576421644387 * z2) * (z2 * z2)
     )
     cdef vec result = exponent * LN2_HEAD + (f - (s * (f - series) - exponent * LN2_TAIL))
-    result = choose(less(magnitude(x), splat(INFINITY)), result, x)
+    result = choose(is_finite(x), result, x)
     result = choose(at_most(x, splat(0.0)), splat(NAN), result)
     return choose(equal(x, splat(0.0)), splat(-INFINITY), result)
 
@@ -144,4 +144,4 @@ cdef inline double scalar_log(double x) noexcept nogil:
 
 
 cdef inline double scalar_root(double x) noexcept nogil:
-    return first_lane(root(splat(x)))
+    return sqrt(x)  # correctly rounded everywhere

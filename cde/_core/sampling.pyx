@@ -1,11 +1,11 @@
 """Random points, and the first population."""
 
-from libc.math cimport fabs
-
-from .lanes cimport WIDTH, lesser, load, store, vec, vectors_for
-from .mathx cimport scalar_power
+from .lanes cimport (
+    WIDTH, choose, clamp, greater, less, lesser, load, magnitude, splat, store, vec, vectors_for,
+)
+from .mathx cimport power
 from .problem cimport REAL, Problem
-from .rng cimport below, fill_uniform, uniform
+from .rng cimport below, fill_uniform
 from .settings cimport LATIN
 from .space cimport decode_rows, encode_point
 from .state cimport State
@@ -33,16 +33,21 @@ cdef void sample_uniformly(State* state, double** rows, size_t count) noexcept n
 
 
 cdef void sample_magnitudes(State* state, double** rows, size_t count) noexcept nogil:
-    cdef double low, high, end, least
-    cdef size_t i, j
+    cdef double* spread = state.scratch
+    cdef vec low, high, end, least
+    cdef size_t i, j, block
     sample_uniformly(state, rows, count)
-    for j in range(state.dim):
-        low, high = state.low[j], state.high[j]
-        if state.space.kinds[j] == REAL:
-            for i in range(count):
-                end = high if rows[i][j] > 0 else low
-                least = max(max(low, -high) / fabs(end) if end else 1.0, 1e-4)
-                rows[i][j] = min(max(end * scalar_power(least, uniform(&state.rng)), low), high)
+    for i in range(count):
+        fill_uniform(&state.rng, spread, state.dim)
+        for block in range(vectors_for(state.dim)):
+            j = block * WIDTH
+            low, high = load(state.low + j), load(state.high + j)
+            end = choose(less(splat(0.0), load(rows[i] + j)), high, low)
+            least = greater(greater(low, -high) / magnitude(end), splat(1e-4))
+            store(spread + j, clamp(end * power(least, load(spread + j)), low, high))
+        for j in range(state.dim):
+            if state.space.kinds[j] == REAL:
+                rows[i][j] = spread[j]
 
 
 cdef bint is_x0(const Problem* problem, const double* point) noexcept nogil:

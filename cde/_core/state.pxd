@@ -199,7 +199,7 @@ cdef struct State:
     uint16_t* crossover_draws
     uint32_t* forced
     double* scratch  # a row or a column
-    double* keys  # working space for ranking: two columns, or one of all the trials
+    double* keys  # working space for ranking: three arrays of two columns, or all the trials
 
     Phase phase
     size_t cursor  # the variant's place in the generation; 0 at its start

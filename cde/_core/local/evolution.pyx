@@ -14,7 +14,8 @@ from ..algebra cimport TILE_COLUMNS, TILE_ROWS, dot, update_tile
 from ..archive cimport Archive, expect_field, store_any, stored_count, stored_whole
 from ..draws cimport fill_bell
 from ..lanes cimport (
-    WIDTH, all_lanes, choose, clamp, is_within, lanes_below, load, splat, store, vec, vectors_for,
+    WIDTH, all_lanes, choose, clamp, equal, is_within, lanes_below, load, mask, splat, store, vec,
+    vectors_for,
 )
 from ..mathx cimport scalar_exp, scalar_log, scalar_root
 from ..ranking cimport sort_best
@@ -32,21 +33,22 @@ cdef struct Rates:
     double damping
     double rank_one
     double rank_mu
-    double weight_sum
+    int64_t lag  # in generations, of the factor behind the covariance
 
 
 cdef struct Evolution:
-    size_t stride  # of the matrices and the steps
+    size_t stride  # of every matrix
     double* mean
     double sigma
     double* covariance  # in units of state.local.spread; row k is valid from column k
     double* factor  # row k is column k of the lower triangle
     double* sigma_path
-    double* normals  # packed
-    double* path  # the covariance's; it is the row before the steps
+    double* normals
+    double* path  # the covariance's
     double* steps  # one row for each offspring
     double* weights  # by rank
-    double* weighted  # working space, like the path and the steps
+    double* terms  # working space: the rows that update the covariance, and those with weights
+    double* weighted
     uint32_t* order
     size_t offspring
     Rates rates
@@ -63,6 +65,18 @@ cdef size_t usual_offspring(size_t dim) noexcept nogil:
     return 4 + <size_t>(3 * scalar_log(max(dim, 2)))
 
 
+cdef inline size_t extremes_of(size_t offspring) noexcept nogil:
+    # The covariance learns from this many of the best and of the worst. The rest weigh so little
+    # that leaving them out costs about 1% in evaluations.
+    return (2 * offspring + 6) // 7
+
+
+cdef inline size_t fresh_of(size_t offspring) noexcept nogil:
+    # The others mirror the last generation's worst steps (Auger, Brockhoff and Hansen 2011).
+    cdef size_t least = offspring if offspring < 8 else <size_t>(0.55 * offspring + 1)
+    return min((least + TILE_ROWS - 1) // TILE_ROWS * TILE_ROWS, offspring)
+
+
 cdef void lay_out_evolution(State* state, Layout* layout) noexcept nogil:
     cdef size_t dim = state.dim, most = state.local.max_offspring
     cdef Evolution e
@@ -72,11 +86,11 @@ cdef void lay_out_evolution(State* state, Layout* layout) noexcept nogil:
     e.mean, e.sigma_path = take_doubles(layout, dim), take_doubles(layout, dim)
     e.covariance = take_doubles(layout, e.stride * e.stride)
     e.factor = take_doubles(layout, e.stride * e.stride)
-    e.normals = take_doubles(layout, (most + TILE_ROWS) * dim)
-    e.path = take_doubles(layout, (1 + most + TILE_ROWS) * e.stride)
-    e.steps = e.path + e.stride if e.path else NULL
-    e.weights, e.weighted = take_doubles(layout, most), take_doubles(layout, (1 + most) * e.stride)
-    e.order = take_indices(layout, most)
+    e.normals = take_doubles(layout, (most + TILE_ROWS) * e.stride)
+    e.path, e.steps = take_doubles(layout, dim), take_doubles(layout, (most + TILE_ROWS) * e.stride)
+    e.terms = take_doubles(layout, (1 + 2 * extremes_of(most)) * e.stride)
+    e.weighted = take_doubles(layout, (1 + 2 * extremes_of(most)) * e.stride)
+    e.weights, e.order = take_doubles(layout, most), take_indices(layout, most)
     if state.local.evolution:
         (<Evolution*>state.local.evolution)[0] = e
 
@@ -102,7 +116,8 @@ cdef void set_rates(Evolution* e, double n) noexcept nogil:
                                (1 - r.rank_one - r.rank_mu) / (n * r.rank_mu))
     for k in range(e.offspring):
         e.weights[k] *= negative / total[1] if e.weights[k] < 0 else 1 / total[0]
-    r.weight_sum = 1 - negative
+    # The time in which a tenth of the matrix is renewed, or more in few dimensions.
+    r.lag = 1 + <int64_t>(max(0.1, 0.5 / n) / (r.rank_one + r.rank_mu))
 
 
 cdef void begin_evolution(
@@ -116,7 +131,7 @@ cdef void begin_evolution(
     set_rates(e, dim)
     memcpy(e.mean, state.local.row, dim * sizeof(double))
     memset(e.sigma_path, 0, dim * sizeof(double))
-    memset(e.path, 0, e.stride * sizeof(double))
+    memset(e.path, 0, dim * sizeof(double))
     memset(e.covariance, 0, dim * e.stride * sizeof(double))
     for j in range(dim):
         e.covariance[j * e.stride + j] = 1.0
@@ -124,29 +139,39 @@ cdef void begin_evolution(
     state.local.done = False
 
 
+cdef inline void place_columns(State* state, const Evolution* e, size_t j) noexcept nogil:
+    cdef vec low = load(state.low + j), high = load(state.high + j), x, nearest
+    cdef vec mean = load(e.mean + j), scale = e.sigma * load(state.local.spread + j)
+    cdef mask inside = equal(low, low)
+    cdef const double* steps = e.steps + j
+    cdef double** rows = state.trials.rows
+    cdef size_t stride = e.stride, i
+    for i in range(e.offspring):
+        x = mean + scale * load(steps + i * stride)
+        nearest = clamp(x, low, high)
+        x = nearest + (nearest - x)  # one reflection nearly always does
+        inside = inside & is_within(x, low, high)
+        store(rows[i] + j, x)
+    for i in range(0 if all_lanes(inside) else e.offspring):
+        x = load(rows[i] + j)
+        nearest = clamp(folded(x, low, high, True), low, high)
+        store(rows[i] + j, choose(is_within(x, low, high), x, nearest))
+
+
 cdef void propose_evolution(State* state) noexcept nogil:
     # Eqs. 38 to 40.
     cdef Evolution* e = <Evolution*>state.local.evolution
     cdef size_t dim = state.dim, stride = e.stride, i = 0, j, block
-    cdef double** rows = state.trials.rows
-    cdef const double* steps = e.steps
-    cdef vec x, low, high, mean, scale
-    fill_bell(&state.rng, e.normals, e.offspring * dim)
-    while i < e.offspring:
+    cdef size_t fresh = fresh_of(e.offspring) if e.generation else e.offspring
+    fill_bell(&state.rng, e.normals, fresh * stride)
+    while i < fresh:
         for block in range(stride // TILE_COLUMNS):
             j = block * TILE_COLUMNS
             update_tile(e.steps + i * stride + j, 0, NULL, 1, e.factor + j, stride,
-                        e.normals + i * dim, dim, 1, min(j + TILE_COLUMNS, dim))
+                        e.normals + i * stride, stride, 1, min(j + TILE_COLUMNS, dim))
         i += TILE_ROWS
     for block in range(vectors_for(dim)):
-        j = block * WIDTH
-        low, high = load(state.low + j), load(state.high + j)
-        mean, scale = load(e.mean + j), e.sigma * load(state.local.spread + j)
-        for i in range(e.offspring):
-            x = mean + scale * load(steps + i * stride + j)
-            if not all_lanes(is_within(x, low, high)):
-                x = choose(is_within(x, low, high), x, clamp(folded(x, low, high, True), low, high))
-            store(rows[i] + j, x)
+        place_columns(state, e, block * WIDTH)
     offer(state, state.trials, e.offspring)
 
 
@@ -163,7 +188,7 @@ cdef double move_mean(State* state, Evolution* e) noexcept nogil:
         step = normal = splat(0.0)
         for k in range(e.offspring // 2):
             step += e.weights[k] * load(e.steps + e.order[k] * e.stride + j)
-            normal += e.weights[k] * load(e.normals + e.order[k] * dim + j)
+            normal += e.weights[k] * load(e.normals + e.order[k] * e.stride + j)
         store(mean_step + j, step)
         store(e.mean + j, load(e.mean + j) + e.sigma * load(state.local.spread + j) * step)
         store(e.sigma_path + j, (1 - r.sigma_path) * load(e.sigma_path + j) + gain * normal)
@@ -180,33 +205,56 @@ cdef double move_mean(State* state, Evolution* e) noexcept nogil:
     return 0.0 if steady else path_fill
 
 
-cdef inline void weigh_row(Evolution* e, size_t dim, size_t i, double share) noexcept nogil:
+cdef inline void set_term(
+    Evolution* e, size_t dim, size_t i, const double* row, double share
+) noexcept nogil:
+    cdef double* term = e.terms + i * e.stride
+    cdef double* weighted = e.weighted + i * e.stride
     cdef size_t block, j
     for block in range(vectors_for(dim)):
-        j = i * e.stride + block * WIDTH
-        store(e.weighted + j, share * load(e.path + j))
+        j = block * WIDTH
+        store(term + j, load(row + j))
+        store(weighted + j, share * load(row + j))
 
 
 cdef void adapt_covariance(Evolution* e, size_t dim, double withheld) noexcept nogil:
     # Eqs. 46 and 47.
     cdef const Rates* r = &e.rates
-    cdef double kept = 1 + r.rank_one * (withheld - 1) - r.rank_mu * r.weight_sum, share
-    cdef size_t stride = e.stride, k, block
+    cdef double kept = 1 + r.rank_one * (withheld - 1), share
+    cdef size_t stride = e.stride, extremes = extremes_of(e.offspring), k, rank, block
     cdef const double* normals
     cdef double* tile
-    weigh_row(e, dim, 0, r.rank_one)
-    for k in range(e.offspring):
-        share, normals = r.rank_mu * e.weights[k], e.normals + e.order[k] * dim
+    set_term(e, dim, 0, e.path, r.rank_one)
+    for k in range(2 * extremes):
+        rank = k if k < extremes else e.offspring - 2 * extremes + k
+        share, normals = r.rank_mu * e.weights[rank], e.normals + e.order[rank] * stride
+        kept -= share
         if share < 0:
             share *= dim / (dot(normals, normals, dim) + DBL_EPSILON)
-        weigh_row(e, dim, 1 + e.order[k], share)
+        set_term(e, dim, 1 + k, e.steps + e.order[rank] * stride, share)
     k = 0
     while k < dim:
         for block in range(k // TILE_COLUMNS, stride // TILE_COLUMNS):
             tile = e.covariance + k * stride + block * TILE_COLUMNS
-            update_tile(tile, kept, tile, 1, e.path + block * TILE_COLUMNS, stride, e.weighted + k,
-                        1, stride, 1 + e.offspring)
+            update_tile(tile, kept, tile, 1, e.terms + block * TILE_COLUMNS, stride, e.weighted + k,
+                        1, stride, 1 + 2 * extremes)
         k += TILE_ROWS
+
+
+cdef void mirror_worst(Evolution* e, size_t dim) noexcept nogil:
+    # None is mirrored twice: the row that holds such a copy is written again.
+    cdef size_t fresh = fresh_of(e.offspring), rank = e.offspring, i = fresh, source, block, j
+    cdef size_t stride = e.stride
+    cdef double* steps = e.steps
+    cdef double* normals = e.normals
+    while i < e.offspring:
+        rank -= 1
+        source = e.order[rank]
+        for block in range(vectors_for(dim)):
+            j = block * WIDTH
+            store(steps + i * stride + j, -load(steps + source * stride + j))
+            store(normals + i * stride + j, -load(normals + source * stride + j))
+        i += source < fresh
 
 
 cdef bint factorise(Evolution* e, size_t dim) noexcept nogil:
@@ -236,12 +284,19 @@ cdef bint factorise(Evolution* e, size_t dim) noexcept nogil:
     return True
 
 
+cdef double widest_deviation(const State* state, const Evolution* e) noexcept nogil:
+    cdef double widest = 0
+    cdef size_t j
+    for j in range(state.dim):
+        if state.local.spread[j] > 0:
+            widest = max(widest, e.covariance[j * e.stride + j])
+    return e.sigma * scalar_root(widest)
+
+
 cdef bint has_stopped(State* state, Evolution* e) noexcept nogil:
     cdef Score best = score_of(&state.trials, e.order[0])
     cdef Score median = score_of(&state.trials, e.order[e.offspring // 2])
     cdef Score worst = score_of(&state.trials, e.order[e.offspring - 1])
-    cdef double widest = 0
-    cdef size_t j
     if beats(best, e.best):
         e.best, e.improved_at = best, e.generation
     if beats(median, e.best_median):
@@ -250,11 +305,8 @@ cdef bint has_stopped(State* state, Evolution* e) noexcept nogil:
     if state.variant.restarts and state.settings.ftol > 0:
         best.value += state.settings.ftol
     e.level_generations = 0 if beats(best, worst) else e.level_generations + 1
-    for j in range(state.dim):
-        if state.local.spread[j] > 0:
-            widest = max(widest, e.covariance[j * e.stride + j])
     return (
-        not e.shrink < e.sigma * scalar_root(widest) < 1e12
+        not e.shrink < widest_deviation(state, e) < 1e12
         or e.level_generations >= 3
         or e.generation - e.improved_at > <int64_t>(40 + 30 * state.dim // e.offspring)
         or state.evaluations >= state.local.stop_at
@@ -274,14 +326,13 @@ cdef bint has_narrowed(const State* state, double share) noexcept nogil:
 
 cdef void accept_evolution(State* state) noexcept nogil:
     cdef Evolution* e = <Evolution*>state.local.evolution
-    keep_if_better(state, e.offspring)
     sort_best(state, &state.trials, e.order, e.offspring, e.offspring)
+    keep_if_better(state, e.order[0], 1)
     e.generation += 1
     adapt_covariance(e, state.dim, move_mean(state, e))
-    # The matrix changes slowly in many dimensions, so its factor may lag.
-    cdef int64_t lag = 1 + <int64_t>(0.5 / ((e.rates.rank_one + e.rates.rank_mu) * state.dim))
+    mirror_worst(e, state.dim)
     state.local.done = has_stopped(state, e) or (
-        e.generation % lag == 0 and not factorise(e, state.dim)
+        e.generation % e.rates.lag == 0 and not factorise(e, state.dim)
     )
 
 
@@ -310,5 +361,5 @@ cdef void store_evolution(State* state, Archive* archive, bint offering) noexcep
     e.level_generations = stored_count(archive, "level_generations", e.level_generations)
     if offering:
         expect_batch(state, archive, e.offspring)
-        store_any(archive, "normals", e.normals, e.offspring * dim)
-        store_matrix(archive, "steps", e.steps, e.offspring, dim, e.stride)
+    store_matrix(archive, "normals", e.normals, e.offspring, dim, e.stride)
+    store_matrix(archive, "steps", e.steps, e.offspring, dim, e.stride)

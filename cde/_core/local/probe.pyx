@@ -93,7 +93,7 @@ cdef bint accept_probe(State* state) noexcept nogil:
         )
         return test.refuted or (state.local.done and not widen(state))
 
-    keep_if_better(state, state.batch_size)
+    keep_if_better(state, 0, state.batch_size)
     for k in range(state.batch_size):
         test.saw_change |= beats(state.local.score, score_of(&state.trials, k))
     test.refuted = beats(state.local.score, test.to_beat)

@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from ..problem cimport INTEGER
 from ..selection cimport find_better
-from ..state cimport Score, State
+from ..state cimport Points, Score, State, points_from
 
 
 cdef inline void start_from(
@@ -18,10 +18,11 @@ cdef inline void start_from(
     state.local.stop_at = state.evaluations + allowance
 
 
-cdef inline bint keep_if_better(State* state, size_t count) noexcept nogil:
-    cdef Py_ssize_t found = find_better(&state.trials, count, &state.local.score)
+cdef inline bint keep_if_better(State* state, size_t first, size_t count) noexcept nogil:
+    cdef Points trials = points_from(&state.trials, first)
+    cdef Py_ssize_t found = find_better(&trials, count, &state.local.score)
     if found >= 0:
-        memcpy(state.local.row, state.trials.rows[found], state.stride * sizeof(double))
+        memcpy(state.local.row, trials.rows[found], state.stride * sizeof(double))
     return found >= 0
 
 

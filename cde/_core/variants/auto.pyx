@@ -273,7 +273,7 @@ cdef void take_sample(State* state, Schedule* s) noexcept nogil:
     cdef size_t i
     if s.kind == SCOUT:
         start_from(state, state.trials.rows[0], score_of(&state.trials, 0), 0)
-        keep_if_better(state, s.size)
+        keep_if_better(state, 0, s.size)
         descend(state, s)
     else:
         for i in range(s.size):

@@ -5,7 +5,7 @@ from libc.string cimport memset
 
 from ..archive cimport MAX_COUNT, Archive, store_any, store_flags, store_reals
 from ..crossover cimport draw_binomial
-from ..draws cimport Supply, fill_cauchy, fill_normal, next_draw
+from ..draws cimport fill_cauchy, fill_normal
 from ..mutation cimport draw_donors
 from ..rng cimport fill_uniform
 from ..settings cimport RAND_1, Settings
@@ -42,20 +42,28 @@ cdef void lay_out_sade(State* state, Layout* layout) noexcept nogil:
         (<Learning*>state.own)[0] = learning
 
 
+cdef void draw_scales(State* state, double* F, size_t count) noexcept nogil:
+    # N(0.5, 0.3), kept in (0, 2].
+    cdef double* draws = state.scratch
+    cdef size_t kept = 0, missing, k
+    while kept < count:
+        missing = count - kept
+        fill_normal(&state.rng, draws, missing, 0.5, 0.3)
+        for k in range(missing):
+            F[kept] = draws[k]
+            kept += (draws[k] > 0) & (draws[k] <= 2)
+
+
 cdef void draw_sade(State* state, Plan* plan, size_t count) noexcept nogil:
     cdef const uint8_t* greedy = (<Learning*>state.own).greedy
     cdef uint32_t* bases = plan.picks[0]
-    cdef Supply normals
     cdef size_t k
     cdef uint32_t i
-    normals.left = 0
     draw_donors(state, plan, count, RAND_1)
     plan.donors[3], plan.donors[4], plan.follows_leader = plan.leaders, plan.targets, True
     plan.differences, plan.G = 2, plan.second_scales
-    fill_normal(&state.rng, plan.F, count, 0.5, 0.3)
+    draw_scales(state, plan.F, count)
     for k in range(count):
-        while not 0 < plan.F[k] <= 2:
-            plan.F[k] = 0.5 + 0.3 * next_draw(&state.rng, &normals, fill_normal)
         i = plan.targets[k]
         bases[k] += greedy[i] * (i - bases[k])
         plan.G[k] = greedy[i] * plan.F[k]

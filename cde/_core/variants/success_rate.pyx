@@ -4,17 +4,18 @@ The members are its top set, followed by room for a generation's successes. Its 
 after that.
 """
 
-from libc.stdint cimport uint32_t
-from libc.string cimport memcpy, memset
+from libc.stdint cimport int16_t, int64_t, uint32_t
+from libc.string cimport memset
 
+from ..algebra cimport copy_row
 from ..archive cimport Archive, store_indices, store_reals, stored_whole
 from ..crossover cimport draw_binomial
 from ..draws cimport fill_normal
-from ..lanes cimport WIDTH, load, store, vectors_for
-from ..mathx cimport log, scalar_exp
-from ..ranking cimport gather_best, sort_best, split_off_best
+from ..lanes cimport WIDTH, count_lanes, lanes_below, load_flags
+from ..mathx cimport scalar_exp
+from ..ranking cimport gather_best, make_keys, split_off_best
 from ..repair cimport make_trials
-from ..rng cimport fill_below, fill_uniform
+from ..rng cimport below, fill_below, uniform
 from ..settings cimport Settings
 from ..state cimport (
     SMALLEST_POPULATION, Layout, Plan, Points, State, Variant, offer, points_from, set_all,
@@ -37,7 +38,6 @@ cdef struct Sets:
     size_t greedy_count
     uint32_t* parents  # of each trial, among the newest
     uint32_t* top_order
-    uint32_t* newest_order
     double* CR
 
 
@@ -52,7 +52,6 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.parents = <double**>take(layout, state.capacity, sizeof(double*))
     sets.parents = take_indices(layout, state.capacity)
     sets.top_order = take_indices(layout, 2 * state.capacity)
-    sets.newest_order = take_indices(layout, state.capacity)
     sets.CR = take_doubles(layout, state.capacity)
     sets.success_rate = 0.5
     set_all(sets.mean_CR, MEMORY, 1.0)
@@ -60,9 +59,9 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
         (<Sets*>state.own)[0] = sets
 
 
-cdef void copy_to_newest(State* state, size_t slot, size_t member) noexcept nogil:
+cdef inline void copy_to_newest(State* state, size_t slot, size_t member) noexcept nogil:
     cdef Points newest = newest_of(state)
-    memcpy(newest.rows[slot], state.members.rows[member], state.stride * sizeof(double))
+    copy_row(newest.rows[slot], state.members.rows[member], state.stride)
     newest.values[slot] = state.members.values[member]
     newest.violations[slot] = state.members.violations[member]
 
@@ -73,23 +72,43 @@ cdef void start(State* state) noexcept nogil:
         copy_to_newest(state, i, i)
 
 
+cdef void pick_by_rank(State* state, uint32_t* picks, size_t count) noexcept nogil:
+    # Weights exp(-3 rank / N), with no sort: they are the chances of the best of K uniform picks,
+    # if K is Poisson(3) and not 0. The first picks get the most rivals. Needs make_keys().
+    cdef const double* keys = state.keys
+    cdef uint32_t* rivals = <uint32_t*>state.scratch
+    cdef double chance = 3 / (scalar_exp(3) - 1), rounding = uniform(&state.rng)  # of K = 1
+    cdef double more = 1 - chance
+    cdef size_t rounds = 1, challenged = <size_t>(more * count + rounding), k
+    fill_below(&state.rng, picks, count, state.size)
+    while challenged and more > 1e-9:
+        fill_below(&state.rng, rivals, challenged, state.size)
+        for k in range(challenged):
+            picks[k] += (keys[rivals[k]] < keys[picks[k]]) * (rivals[k] - picks[k])
+        rounds += 1
+        chance *= 3.0 / rounds
+        more -= chance
+        challenged = <size_t>(more * count + rounding)
+
+
 cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
     # x + F (pbest - x) + F (r1 - r2): x and r1 are among the newest, the others among the top.
     cdef const Sets* sets = <Sets*>state.own
-    cdef size_t size = state.size, first_newest = 2 * state.capacity, k
-    cdef double* ranks = state.scratch
+    cdef uint32_t first_newest = 2 * state.capacity
+    cdef uint32_t* ranked = plan.picks[4]
+    cdef size_t turn = below(&state.rng, count), k  # gives every trial the same chances
     cdef double tanh = 1 - 2 / (scalar_exp(10 * sets.success_rate) + 1)  # of 5 SR
     fill_below(&state.rng, plan.picks[1], count, sets.greedy_count)
-    fill_below(&state.rng, plan.picks[3], count, size)
+    fill_below(&state.rng, plan.picks[3], count, state.size)
     fill_normal(&state.rng, plan.F, count, 0.4 + 0.25 * tanh, 0.02)
-    fill_uniform(&state.rng, ranks, count)
-    for k in range(vectors_for(count)):  # weights exp(-3 rank / N), by inversion
-        store(ranks + k * WIDTH,
-              (size / -3.0) * log(1.0 - 0.950212931632136 * load(ranks + k * WIDTH)))
+    pick_by_rank(state, ranked, count)
+    for k in range(turn):
+        plan.picks[2][count - turn + k] = first_newest + ranked[k]
+    for k in range(turn, count):
+        plan.picks[2][k - turn] = first_newest + ranked[k]
     for k in range(count):
         plan.picks[0][k] = first_newest + sets.parents[plan.targets[k]]
         plan.picks[1][k] = sets.top_order[plan.picks[1][k]]
-        plan.picks[2][k] = first_newest + sets.newest_order[min(<size_t>ranks[k], size - 1)]
     plan.donors[0], plan.donors[1], plan.donors[2] = plan.picks[0], plan.picks[1], plan.picks[0]
     plan.donors[3], plan.donors[4] = plan.picks[2], plan.picks[3]
     plan.differences, plan.G = 2, plan.F
@@ -101,7 +120,7 @@ cdef void propose(State* state) noexcept nogil:
     cdef size_t size = state.size, i
     sets.greedy_count = max(<size_t>(0.7 * size * scalar_exp(-7 * sets.success_rate)), 2)
     split_off_best(state, &state.members, sets.top_order, size, sets.greedy_count)
-    sort_best(state, &newest, sets.newest_order, size, size)
+    make_keys(state, &newest, state.forced, size)
     fill_below(&state.rng, sets.parents, size, size)
     fill_below(&state.rng, state.forced, size, MEMORY)
     fill_normal(&state.rng, sets.CR, size, 0.0, 0.05)
@@ -114,27 +133,33 @@ cdef void propose(State* state) noexcept nogil:
     offer(state, state.trials, size)
 
 
+cdef inline int64_t count_flags(const int16_t* flags, size_t count) noexcept nogil:
+    cdef size_t rest = count % WIDTH, block
+    cdef int64_t total = count_lanes(load_flags(flags + count - rest) & lanes_below(rest))
+    for block in range(count // WIDTH):
+        total += count_lanes(load_flags(flags + block * WIDTH))
+    return total
+
+
 cdef size_t collect_successes(State* state, Sets* sets) noexcept nogil:
-    # Moves them behind the members, with their gains in scratch and their crossed shares in CR.
+    # Moves them behind the members, with their gains in scratch and their crossed counts in CR.
     cdef Points newest = newest_of(state)
-    cdef Points parents = points_from(&state.members, state.size)  # only the scores, for now
+    cdef Points spares = points_from(&state.members, state.size), trials = state.trials
+    cdef const uint32_t* parents = sets.parents
     cdef uint32_t* winners = state.forced
     cdef double* gains = state.scratch
-    cdef size_t successes = 0, dim = state.dim, i, j, k
-    cdef int crossed
-    for i in range(state.size):
-        parents.values[i] = newest.values[sets.parents[i]]
-        parents.violations[i] = newest.violations[sets.parents[i]]
-    measure_gains(gains, parents, state.trials, state.size)
-    for i in range(state.size):
+    cdef size_t successes = 0, size = state.size, dim = state.dim, i, k
+    for i in range(size):  # the spares hold the parents' scores, for now
+        spares.values[i] = newest.values[parents[i]]
+        spares.violations[i] = newest.violations[parents[i]]
+    measure_gains(gains, spares, trials, size)
+    for i in range(size):
         winners[successes] = i
         successes += gains[i] >= 0
     for k in range(successes):
-        i, crossed = winners[k], 0
-        for j in range(dim):
-            crossed -= state.crossed[i * dim + j]
-        gains[k], sets.CR[k] = gains[i], <double>crossed / dim
-        swap_points(&state.members, state.size + k, &state.trials, i)
+        i = winners[k]
+        gains[k], sets.CR[k] = gains[i], count_flags(state.crossed + i * dim, dim)
+        swap_points(&spares, k, &trials, i)
     return successes
 
 
@@ -142,19 +167,20 @@ cdef bint accept(State* state) noexcept nogil:
     cdef Sets* sets = <Sets*>state.own
     cdef Points newest = newest_of(state)
     cdef size_t size = state.size, successes = collect_successes(state, sets), k
+    cdef double share
     for k in range(successes):
         sets.next_newest = sets.next_newest + 1 if sets.next_newest + 1 < size else 0
         copy_to_newest(state, sets.next_newest, size + k)
     sets.success_rate = <double>successes / size
     if successes:
         normalise_weights(state.scratch, successes)
-        sets.mean_CR[sets.next_slot] += mean_of(sets.CR, state.scratch, state.keys, successes, True)
-        sets.mean_CR[sets.next_slot] *= 0.5
+        share = mean_of(sets.CR, state.scratch, state.keys, successes, True) / state.dim
+        sets.mean_CR[sets.next_slot] = 0.5 * (sets.mean_CR[sets.next_slot] + share)
         sets.next_slot = (sets.next_slot + 1) % MEMORY
 
     state.size = min(size, linear_size(state.capacity, SMALLEST_POPULATION, share_spent(state)))
     gather_best(state, &state.members, sets.top_order, size + successes, state.size)
-    gather_best(state, &newest, sets.newest_order, size, state.size)
+    gather_best(state, &newest, sets.top_order, size, state.size)
     return True
 
 
