@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ._ahead import tell_due
 from ._binding import Engine
 from ._calls import Call
 from ._checks import Array
@@ -47,7 +48,7 @@ def _catching_up(run: Run, evaluator: Evaluator) -> Driver:
             usual = usual or choose_driver(run, evaluator)
             return usual(pause_after, stepwise)
         if engine.evaluations in run._ahead:
-            run._tell_due(engine.ask(engine.pending))
+            tell_due(run, engine.ask(engine.pending))
         else:
             _drive_rows(run, evaluator, 1)
         return evaluator.seek(engine.evaluations)

@@ -4,12 +4,13 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._ahead import tell_due
 from ._binding import Engine, Settings
 from ._bounds import Bounds
 from ._checks import Array, as_count
@@ -39,8 +40,6 @@ class Run:
     call `result` and `save` at any time, but only one may be between `ask` and `tell`.
     """
 
-    _autosave: "Autosave | None"
-
     def __init__(self) -> None:
         raise TypeError("A Run comes from a method, as in cde.DE().start(bounds), or Run.load.")
 
@@ -69,17 +68,14 @@ class Run:
         run._prepare(space, conditions, limits, bool(options.get("maximize")), driven)
 
         path = options.get("checkpoint")
-        if path is None:
-            run._begin(settings, options, method.population_size, record)
-            return run
-        from ._checkpoint.autosave import Autosave, flush
-
-        flush(path := read_path("checkpoint", path))
-        if os.path.exists(path):
+        if path is not None and os.path.exists(path := read_path("checkpoint", path)):
             run._resume(_open(path), settings, options.get("seed"), record)
         else:
             run._begin(settings, options, method.population_size, record)
-        run._autosave = Autosave(run, path)
+        if path is not None:
+            from ._checkpoint.autosave import Autosave
+
+            run._autosave = Autosave(run, path)
         return run
 
     def _prepare(
@@ -100,7 +96,7 @@ class Run:
         # that precede each.
         self._ahead: dict[int, tuple[float, float]] = {}
         self._recording: Recording | None = None
-        self._autosave = None
+        self._autosave: Autosave | None = None
 
     def _begin(
         self, settings: Settings, options: Mapping[str, Any], size: int | None, record: bool
@@ -254,25 +250,10 @@ class Run:
 
     def _catch_up(self) -> None:
         """For a run that `minimize` began: uses its workers' values, and skips its own polish."""
-        while self._ahead and not self._asked and self._tell_due(self._engine.ask(1)):
+        while self._ahead and not self._asked and tell_due(self, self._engine.ask(1)):
             pass
         while self._awaits_polish:
             self._engine.resume_polish(None)
-
-    def _tell_due(self, points: Array) -> int:
-        """Tells the values in `_ahead` whose turn has come. `points` are the unanswered ones."""
-        first, count = self._engine.evaluations, 0
-        while count < len(points) and first + count in self._ahead:
-            count += 1
-        if count:
-            self._tell_ahead(points[:count], range(first, first + count))
-        return count
-
-    def _tell_ahead(self, points: Array, numbers: Sequence[int]) -> None:
-        values, violations = np.array([self._ahead[number] for number in numbers]).T.copy()
-        self._answer(points, values, violations)
-        for number in numbers:
-            del self._ahead[number]
 
     def _answer(self, points: Array, values: Array, violations: Array | None) -> None:
         if self._recording is not None:
@@ -283,10 +264,6 @@ class Run:
         """The outcome, or the state so far if the run is not done."""
         with self._lock:
             return result_of(self)
-
-    def _save_last(self) -> None:
-        if self._autosave is not None:
-            self._autosave.close(self)
 
     def _stop(self, status: Status) -> None:
         self._engine.stop(STATUSES.index(status))

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
+from ._ahead import tell_all
 from ._bounds import Bounds
 from ._calls import Call, Objective
 from ._checks import as_flag, read_args, shown
@@ -16,7 +18,6 @@ from ._progress import REFRESH_SECONDS, Progress
 from ._result import Result, Status, attach_result
 from ._run import Run
 from ._seeds import Noise, run_noise, seed_word
-from ._workers.ahead import tell_all
 from ._workers.cancellation import check_cancelled, is_cancelled
 from ._workers.choice import read_workers
 
@@ -50,16 +51,13 @@ def solve(
     outer_noise = run_noise.set(noise)
     try:
         is_polished = bool(options.get("polish"))
-        with open_driver(run, evaluator, workers) as driver:
+        with (
+            nullcontext() if run._autosave is None else run._autosave.saving_last(run),
+            open_driver(run, evaluator, workers) as driver,
+        ):
             _drive(run, driver, evaluator, solver, callback, bar, is_polished)
-        run._save_last()
         return run.result()
     except BaseException as error:
-        try:
-            run._save_last()
-        except OSError as failure:
-            if failure.args != error.args:
-                error.add_note(f"Also: {failure}")
         tell_all(run)
         run._stop(Status.INTERRUPTED)
         attach_result(error, run.result)

@@ -1,9 +1,10 @@
-"""Keeps a file up to date with a run."""
+"""Keeps a file up to date with a run. Every decision of when to save is made here."""
 
 import os
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from . import writing
@@ -31,9 +32,10 @@ def flush(path: str) -> None:
 class Autosave:
     def __init__(self, run: "Run", path: str) -> None:
         """Saves at once, which finds a path that cannot be written."""
-        self._path, self._is_closed, self._due_at = path, False, 0.0
+        self._path, self._due_at = path, 0.0
         is_final = run.done and os.path.exists(path)
         self._saved = _progress_of(run) if is_final else None
+        flush(path)
         self._save(run)
 
     @property
@@ -41,7 +43,7 @@ class Autosave:
         return max(self._due_at - time.monotonic(), 0.0)
 
     def save_if_due(self, run: "Run") -> None:
-        if not self._is_closed and (run.done or time.monotonic() >= self._due_at):
+        if run.done or time.monotonic() >= self._due_at:
             self._save(run)
 
     def save_soon(self, run: "Run") -> None:
@@ -54,11 +56,19 @@ class Autosave:
         elif run.done:
             flush(self._path)
 
-    def close(self, run: "Run") -> None:
-        """Saves for the last time."""
-        is_closed, self._is_closed = self._is_closed, True
-        if not is_closed:
-            self._save(run)
+    @contextmanager
+    def saving_last(self, run: "Run") -> Iterator[None]:
+        """Saves however the block ends. A failure to do so hides no other exception."""
+        try:
+            yield
+        except BaseException as error:
+            try:
+                self._save(run)
+            except OSError as failure:
+                if failure.args != error.args:
+                    error.add_note(f"Also: {failure}")
+            raise
+        self._save(run)
 
     def _save(self, run: "Run") -> None:
         began = time.monotonic()

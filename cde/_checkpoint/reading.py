@@ -123,6 +123,6 @@ class Saved:
             yield
         except (ValueError, TypeError, LookupError, RecursionError):
             raise ValueError(
-                f"{self._path} is damaged: its field python.{name} does not fit the others. "
-                "Restore it from a copy, or delete it to start afresh."
+                f"{self._path} is damaged: its field python.{name} is missing, or does not fit the "
+                "others. Restore it from a copy, or delete it to start afresh."
             ) from None

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from .._ahead import tell_all, tell_due
 from .._compiled import suits_threads
 from .._drivers import Driver, choose_driver
 from .._evaluator import Evaluator
@@ -14,7 +15,6 @@ from .._pointers import function_pointer
 from .._result import Status
 from .._run import Run
 from .._seeds import seed_word
-from .ahead import tell_all
 from .base import Pool
 from .choice import Workers
 from .chunks import Answer, Chunk, ChunkTask
@@ -129,7 +129,7 @@ class _ParallelDriver:
             self._run._stop(Status.MAX_TIME)
 
     def _tell_due(self) -> None:
-        self._run._tell_due(self._points[self._engine.evaluations - self._first :])
+        tell_due(self._run, self._points[self._engine.evaluations - self._first :])
 
     def _send(self) -> None:
         pool, pace, workers = self._pool, self._pace, self._pool.size

@@ -81,6 +81,15 @@ def test_a_small_file_cannot_claim_a_huge_population(path):
     assert "members.coordinates" in refusal(path, write_fields(fields))
 
 
+def test_the_core_and_python_describe_a_wrong_field_alike(path):
+    fields, messages = read_fields(path.read_bytes()), set()
+    for name in "run.evaluations", "python.run":
+        spoiled = write_fields(fields | {name: np.tile(fields[name], 2)})
+        messages.add(refusal(path, spoiled).replace(name, "NAME"))
+    (message,) = messages
+    assert message.startswith("is damaged: its field NAME")
+
+
 def test_wrong_fields_under_a_right_checksum_are_refused_or_harmless(path):
     loaded = sum(try_forgery(seed, path) for seed in range(1500))
     assert 100 < loaded < 1400

@@ -195,6 +195,14 @@ def test_start_saves_as_values_are_told_and_resumes(path, monkeypatch):
     assert np.array_equal(cde.DE().start(BOX, checkpoint=path).ask(), run.ask())
 
 
+def test_deleting_the_file_starts_afresh_though_a_save_was_waiting(path):
+    earlier = cde.DE().start(BOX, seed=1, checkpoint=path)
+    earlier.tell(bowl(earlier.ask(5)))
+    path.unlink()
+    assert cde.DE().start(BOX, seed=2, checkpoint=path).result().nfev == 0
+    assert cde.Run.load(path).result().seed == 2
+
+
 def test_names_and_choices_come_back(path):
     options = ["a", None, (64, ("b", 0.1)), True, np.int64(3), 0.1 + 0.2, 10**40]
     bounds = {"size": cde.Integer(1, 9), "kind": cde.Choice(options), "mode": "fast"}
@@ -267,7 +275,8 @@ def test_another_run_is_refused_and_the_file_left_alone(change, named, path):
     call = {"bounds": NAMED, "method": "de", "seed": 1, "checkpoint": path}
     cde.minimize(lambda u, v: u * v, max_evals=30, **call)
     before = path.read_bytes()
-    with pytest.raises(ValueError, match=f"run.cde holds another run: .*{named}"):
+    advice = "Resume it with the same arguments, or pass another path to start afresh.$"
+    with pytest.raises(ValueError, match=f"run.cde holds another run: .*{named}.*{advice}"):
         cde.minimize(never_called, **call | change)
     assert path.read_bytes() == before
 
