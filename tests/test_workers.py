@@ -139,6 +139,16 @@ def test_slow_compiled_objectives_share_threads():
     assert worker_threads() == []
 
 
+def test_a_large_batch_does_not_make_cheap_points_worth_sharing(monkeypatch):
+    sent, submit = [], Pool.submit
+    monkeypatch.setattr(
+        Pool, "submit", lambda pool, job: sent.append(len(job.points)) or submit(pool, job)
+    )
+    method = cde.DE(population_size=50_000)
+    result = method.minimize(cde.functions.sphere, BOX, max_generations=30, workers=2)
+    assert 0 < sum(sent) < result.nfev / 4
+
+
 def test_compiled_objectives_too_cheap_to_share_stay_here(monkeypatch):
     jobs, submit = [], Pool.submit
     monkeypatch.setattr(Pool, "submit", lambda pool, job: jobs.append(job) or submit(pool, job))

@@ -58,7 +58,7 @@ class _ParallelDriver:
         may_work_here: bool,
     ) -> None:
         self._run, self._engine, self._evaluator = run, run._engine, evaluator
-        self._pool, self._pace = pool, Pace(pool.latency)
+        self._pool, self._pace = pool, Pace(pool.latency, run._space.dim)
         self._deadline, self._may_work_here = deadline, may_work_here
         call = evaluator.objective
         self._splits_evenly = call.vectorized or bool(call.compiled and call.compiled.takes_batches)

@@ -8,6 +8,10 @@ _MOST_SECONDS = 0.2
 _STEP_SECONDS = 0.005  # compiled functions cannot be interrupted
 _MARGIN = 1.25
 _FAIR_SAMPLE = 32
+# Handing a point to a thread and taking its value back holds the GIL for about 0.6 us, and copying
+# a coordinate takes about 5 ns. Two threads gain only on an evaluation that costs over twice that.
+_LEAST_PER_POINT = 2e-6
+_LEAST_PER_COORDINATE = 1e-8
 
 
 class _Tally(NamedTuple):
@@ -19,8 +23,9 @@ class _Tally(NamedTuple):
 class Pace:
     """Goes by what evaluations have cost lately: in this batch and the one before, or more."""
 
-    def __init__(self, latency: float) -> None:
+    def __init__(self, latency: float, dim: int) -> None:
         self._least = _LEAST_LATENCIES * latency
+        self._least_cost = _LEAST_PER_POINT + dim * _LEAST_PER_COORDINATE
         self._earlier = self._current = _Tally()
         self.cost = math.inf  # mean seconds for one evaluation
 
@@ -37,7 +42,7 @@ class Pace:
             self.cost = max((earlier.seconds + current.seconds) / total, 1e-12)
 
     def is_worth_sharing(self, count: int) -> bool:
-        return count * self.cost > self._least
+        return count * (self.cost - self._least_cost) > self._least
 
     @property
     def is_uneven(self) -> bool:
