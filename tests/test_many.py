@@ -5,6 +5,7 @@ import gc
 import pickle
 import tracemalloc
 import weakref
+from collections import namedtuple
 
 import numpy as np
 import pytest
@@ -19,6 +20,7 @@ from .support import BOX, every_method, never_called
 CENTRES = np.random.default_rng(0).uniform(-4, 4, (6, 2))
 DOUBLES = ctypes.POINTER(ctypes.c_double)
 OF_POINT = ctypes.CFUNCTYPE(ctypes.c_double, DOUBLES, ctypes.c_size_t, DOUBLES)
+Reading = namedtuple("Reading", "y")
 FIELDS = ("x", "fun", "nfev", "nit", "success", "status", "nan_count", "constraint_violation")
 
 
@@ -266,18 +268,24 @@ def test_the_layout_of_the_data_does_not_matter(form, layout):
         (list(np.ma.masked_greater([[1, 99], [2, 2]], 9)), np.mean),
         (np.array([1, 2]).repeat(6).reshape(2, 3, 2), lambda row: row[2, 1]),
         (range(1, 3), float),
+        (memoryview(np.array([[1.0], [2.0]])), np.mean),
+        ([Reading(1), Reading(2)], lambda row: row.y),
     ],
-    ids=["ragged", "dicts", "masked", "masked rows", "blocks", "range"],
+    ids=["ragged", "dicts", "masked", "masked rows", "blocks", "range", "memoryview", "named"],
 )
 def test_rows_of_any_kind(data, mean):
     result = cde.minimize_many(lambda x, row: (x[0] - mean(row)) ** 2, [(0, 5)], data, target=1e-8)
     assert_allclose(result.x, [[1], [2]], atol=1e-4)
 
 
-def test_the_objective_cannot_change_the_data():
-    data = np.ones((3, 2))
+@pytest.mark.parametrize(
+    "data",
+    [np.ones((3, 2)), [np.ones(1), np.ones(2)], np.array([np.ones(1), np.ones(2)], object)],
+    ids=["array", "ragged list", "ragged array"],
+)
+def test_the_objective_cannot_change_the_data(data):
     cde.minimize_many(lambda x, row: row.fill(0) or 0.0, BOX, data, max_evals=1)
-    assert data.all()
+    assert all(row.all() for row in data)
 
 
 @both_loops
@@ -315,6 +323,7 @@ def test_the_progress_bar_counts_fits(capsys):
         ({"data": {"y": [1]}}, TypeError, "data is"),
         ({"data": iter(CENTRES)}, TypeError, "data is"),
         ({"data": np.broadcast_to(1.0, 10**12)}, ValueError, "at a time"),
+        ({"data": range(10**30)}, ValueError, "data has over 1,000,000,000 rows"),
         ({"bounds": [(1, 0)]}, ValueError, "low above high"),
         ({"x0": CENTRES[:5]}, ValueError, "x0 has 5 rows, and data has 6"),
         ({"x0": [[0, 0]] * 5 + [[0, 9]]}, ValueError, r"x0\[5\]\[1\] is 9"),

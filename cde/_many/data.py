@@ -1,5 +1,6 @@
 """Reads the data and the starting points, which have one row for each fit."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -17,14 +18,15 @@ class Table:
     """The user's data. Only the rows asked for are read, so it may be far larger than memory."""
 
     def __init__(self, data: Any, number_type: type | None = None) -> None:
-        if hasattr(data, "iloc") or (hasattr(data, "__array__") and not hasattr(data, "dtype")):
+        is_table = hasattr(data, "__array__") and not hasattr(data, "dtype")
+        if is_table or hasattr(data, "iloc") or isinstance(data, memoryview):
             data = np.asarray(data)
         self._is_array = hasattr(data, "shape") and hasattr(data, "__array__")
         if not (len(data.shape) if self._is_array else _is_list(data)):
             raise TypeError(f"data is {shown(data)}. Pass an array or a list: a row for each fit.")
-        self.count = int(data.shape[0]) if self._is_array else len(data)
+        self.count = int(data.shape[0]) if self._is_array else _length(data)
         if self.count > MAX_ROWS:
-            raise ValueError(f"data has {self.count:,} rows. Pass up to {MAX_ROWS:,} at a time.")
+            raise ValueError(f"data has over {MAX_ROWS:,} rows. Pass up to that many at a time.")
         if not self._is_array and (numbers := _as_numbers(data)) is not None:
             data, self._is_array = np.asarray(numbers, number_type), True
         self._data = data
@@ -44,9 +46,16 @@ def _is_list(data: object) -> bool:
     return isinstance(data, Sequence) and is_ordered(data)
 
 
+def _length(rows: Sequence[Any]) -> int:
+    try:
+        return len(rows)
+    except OverflowError:  # a range can be longer than len can say
+        return sys.maxsize
+
+
 def _as_numbers(rows: Sequence[Any]) -> Any:
-    """None unless they are numbers, or arrays of numbers with one shape."""
-    if any(map(is_masked_array, rows)):
+    """None unless they are numbers, or arrays of numbers with one shape and no mask or names."""
+    if any(is_masked_array(row) or hasattr(row, "iloc") or hasattr(row, "_fields") for row in rows):
         return None
     with suppress(TypeError, ValueError):
         if (array := np.asarray(rows)).dtype.kind in "biufc":

@@ -116,6 +116,8 @@ class Job:
     def _fit_alone(self, chunk: Chunk, index: int) -> None:
         space, outcomes = self.space, chunk.outcomes
         row = chunk.rows[index : index + 1] if self._is_pointer else chunk.rows[index]
+        if isinstance(row, np.ndarray):  # in a ragged list, it is still the caller's own
+            row = row.copy("K")
         own: dict[str, Any] = {"args": (row, *self._args), "seed": int(chunk.seeds[index])}
         if chunk.x0 is not None:
             own["x0"] = space.decode(chunk.x0[index : index + 1])[0]

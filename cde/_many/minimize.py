@@ -62,10 +62,11 @@ def minimize_many(
         function whose ``void *data`` points at the row, runs with no Python call for a fit.
     bounds
         As in `minimize`. All the fits share them.
-    method : Method or str, optional
-        By default ``Auto(quick=True)``. For models with many local minima, pass ``Auto()``.
     data : array of shape (n, ...), or list
         One row for each fit. A memory map is read a chunk at a time.
+    method : Method or str, optional
+        By default ``Auto(quick=True)``, which reports success at a wrong minimum more often than
+        ``Auto()``. For a periodic model, or one with many local minima, pass ``Auto()``.
     seed : int, numpy.random.Generator or SeedSequence, optional
         A row's own seed depends only on this and its index.
     x0 : array of shape (D,) or (n, D), optional
