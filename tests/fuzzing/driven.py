@@ -58,6 +58,32 @@ def any_driver(dice, new_case, _path):
         assert_array_equal(result.history.values, case.values(numbers))
 
 
+def other_processes(dice, new_case, path):
+    """They give the bits of ask and tell too, even if the run fails midway and is resumed."""
+    case, vectorized = new_case(most_evals=500), dice.chance(0.5)
+    witness = Witness(case)
+    expected = witness.finish(case.start())
+    fatal = witness.point(dice.randrange(witness.count))
+
+    def failing(numbers):
+        if (numbers == fatal).all(axis=1).any():
+            raise Mishap
+        return case.values(numbers)
+
+    def minimize(of_numbers):
+        fun = case.taking_points(of_numbers, vectorized)
+        return case.minimize(fun, vectorized=vectorized, workers=2, checkpoint=path)
+
+    if dice.chance(0.5):
+        try:
+            minimize(failing)
+        except Mishap as error:
+            assert_sound(case, error.cde_result)
+        else:
+            raise AssertionError("the exception was lost")
+    assert_same(minimize(case.values), expected)
+
+
 def erratic_values(dice, new_case, _path):
     """The value does not follow from the point, and a callback or the clock may end the run."""
     case, rng = new_case(), dice.generator()

@@ -41,6 +41,9 @@ class Witness:
     def count(self):
         return sum(len(values) for _, values in self._batches)
 
+    def point(self, index):
+        return np.concatenate([numbers for numbers, _ in self._batches])[index]
+
     def knows(self, result):
         """The members of a result that is given as `init` are not evaluated again."""
         self._known = [(self.case.variables.checked(result.population), result.population_values)]

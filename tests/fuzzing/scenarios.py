@@ -28,11 +28,14 @@ WEIGHTS = {
     mistakes.wrong_scipy_argument: 6,
 }
 TURNS = [scenario for scenario, weight in WEIGHTS.items() for _ in range(weight)]
+PROCESS_PERIOD = 499  # seeds; processes are slow to start. A prime, so that all cores get some.
 
 
 def play(seed):
     """An exception is a fault. Its notes describe the case."""
     dice, scenario, cases = Dice(seed), TURNS[seed % len(TURNS)], []
+    if seed % PROCESS_PERIOD == 0:
+        scenario = driven.other_processes
 
     def new_case(**limits):
         cases.append(Case(dice, **limits))
