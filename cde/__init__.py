@@ -74,6 +74,7 @@ if TYPE_CHECKING:
     )
 else:
     __getattr__, __dir__ = load_on_use(__name__, _HOMES)
+    del TYPE_CHECKING, load_on_use
 
 __version__ = "0.1.0"
 

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from ._wavelet import WMWCDE
 else:
     __getattr__, __dir__ = load_on_use(__name__, _HOMES)
+    del TYPE_CHECKING, load_on_use
 
 __all__ = [
     "DE",
