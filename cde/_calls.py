@@ -41,6 +41,7 @@ class Call:
                 "things than numbers. Use cde.Integer, and look the option up in the function."
             )
         self.takes_rows = vectorized or self.compiled is not None
+        self.wants_batches = vectorized or bool(self.compiled and self.compiled.takes_batches)
         self._by_name = fun
         if args and space.names is not None and self.compiled is None:
             self._by_name = _with_args(fun, args, space.names)

@@ -76,7 +76,7 @@ def choose_driver(
         )
     if not evaluator.takes_rows:
         return lambda pause_after, _stepwise: _drive_points(run, evaluator, pause_after)
-    if call.vectorized or (call.compiled is not None and call.compiled.takes_batches):
+    if call.wants_batches:
         return lambda _pause_after, _stepwise: _drive_rows(run, evaluator, sys.maxsize)
     return _paced(run, evaluator)
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ._calls import Call
 from ._checks import Array, shown, to_array, to_float
-from ._constraints import Condition, total_violation, total_violations
 from ._seeds import Noise
+from ._violations import Condition, total_violation, total_violations
 
 
 class Evaluator:

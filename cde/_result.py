@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._checks import Array, shown
+from ._seeds import seed_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -127,7 +128,7 @@ class Result:
             "message": textwrap.fill(self.message, 89).replace("\n", f"\n{margin}"),
             "nfev": self.nfev,
             "nit": self.nit,
-            "seed": self.seed if self.seed.bit_length() < 4096 else hex(self.seed),
+            "seed": seed_text(self.seed),
         }
         return "\n".join(f"{name:>9}: {value}" for name, value in rows.items())
 

@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, NoReturn, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +14,7 @@ from ._ahead import tell_due
 from ._binding import Engine, Settings
 from ._bounds import Bounds
 from ._checks import Array, as_count
-from ._constraints import Condition, Constraints, read_constraints, total_violations
+from ._constraints import Constraints, read_constraints
 from ._files import FilePath, read_path
 from ._options import LIMITS, Limits, Point, RunOptions, refuse_unknown, set_limits, set_options
 from ._recording import Recording
@@ -24,6 +24,7 @@ from ._seeds import read_seed, seed_word
 from ._space import Space
 from ._starts import read_init
 from ._told import read_values, read_violations
+from ._violations import Condition, total_violations
 
 if TYPE_CHECKING:
     from ._checkpoint.autosave import Autosave
@@ -42,6 +43,9 @@ class Run:
 
     def __init__(self) -> None:
         raise TypeError("A Run comes from a method, as in cde.DE().start(bounds), or Run.load.")
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("A Run cannot be pickled or copied. Use run.save(path) and Run.load(path).")
 
     @classmethod
     def _start(

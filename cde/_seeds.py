@@ -39,6 +39,11 @@ def seed_word(seed: int) -> int:
     return int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
 
 
+def seed_text(seed: int) -> str:
+    """Python refuses to print a very long int in decimal."""
+    return str(seed) if seed.bit_length() < 4096 else hex(seed)
+
+
 @dataclass
 class Noise:
     """A place in the stream of noise that belongs to one seed."""

@@ -7,9 +7,9 @@ import numpy as np
 from ._binding import MAX_COORDINATES, MAX_POPULATION
 from ._bounds import read_points
 from ._checks import Array
-from ._constraints import Condition, total_violations
 from ._result import Result
 from ._space import Space
+from ._violations import Condition, total_violations
 
 
 def read_init(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array, shown
+from .._seeds import seed_text
 from ..methods import Method
 
 
@@ -59,7 +60,7 @@ class ManyResult:
             "status": ", ".join(f"{count:,} {status}" for status, count in statuses),
             "nfev": f"{self.nfev.sum():,} in all",
             "method": self.method,
-            "seed": self.seed if self.seed.bit_length() < 4096 else hex(self.seed),
+            "seed": seed_text(self.seed),
         }
         if self.errors:
             first = min(self.errors)

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._calls import Call
 from .._checks import Array, shown, to_array
-from .._constraints import Condition
 from .._space import Space
+from .._violations import Condition, excesses
 
 
 class ConstraintLimits:
@@ -66,12 +66,7 @@ class ConstraintLimits:
         )
 
     def excess(self, point: Array) -> Array:
-        """How far each component passes its limits. NaN passes them without limit."""
-        values = self.at_point(point.copy())
-        with np.errstate(all="ignore"):
-            beyond = np.where(values > self.high, values - self.high, self.low - values)
-        inside = (self.low <= values) & (values <= self.high)
-        return np.where(inside, 0.0, np.where(np.isnan(beyond), np.inf, beyond))
+        return excesses(self.at_point(point.copy()), self.low, self.high)
 
     def condition(self, space: Space, vectorized: bool) -> Condition:
         call = Call(self.at_rows if vectorized else self.at_point, space, (), vectorized)

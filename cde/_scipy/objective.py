@@ -12,10 +12,10 @@ import numpy as np
 from .._calls import Call
 from .._checks import Array, shown, to_array
 from .._compiled import is_objective
-from .._constraints import Condition, total_violation, total_violations
 from .._evaluator import as_value
 from .._seeds import Noise
 from .._space import Space
+from .._violations import Condition, total_violation, total_violations
 
 _MOST_ARGS = 1_000_000
 _MAP_FORM = (

@@ -60,8 +60,7 @@ class _ParallelDriver:
         self._run, self._engine, self._evaluator = run, run._engine, evaluator
         self._pool, self._pace = pool, Pace(pool.latency, run._space.dim)
         self._deadline, self._may_work_here = deadline, may_work_here
-        call = evaluator.objective
-        self._splits_evenly = call.vectorized or bool(call.compiled and call.compiled.takes_batches)
+        self._splits_evenly = evaluator.objective.wants_batches
         self._first = self._end = 0  # the numbers of the evaluations in the batch
         self._points = np.empty((0, 0))
         self._unsent: list[range] = []  # the earliest last

@@ -1,7 +1,9 @@
 """A resumed run is the unbroken run."""
 
+import copy
 import json
 import os
+import pickle
 import subprocess
 from types import SimpleNamespace
 
@@ -176,6 +178,12 @@ def test_a_drawn_seed_noise_and_a_huge_seed_all_carry_over(path):
         second = method.minimize(fun, BOX, max_evals=200, checkpoint=path)
         unbroken = method.minimize(fun, BOX, max_evals=200, seed=first.seed)
         assert (second.seed, fingerprint(second)) == (first.seed, fingerprint(unbroken))
+
+
+@pytest.mark.parametrize("duplicate", [pickle.dumps, copy.copy, copy.deepcopy])
+def test_pickling_or_copying_a_run_points_to_save(duplicate):
+    with pytest.raises(TypeError, match=r"Use run.save\(path\)"):
+        duplicate(cde.DE().start(BOX))
 
 
 def test_points_asked_before_a_save_can_be_told_after_the_load(path):
