@@ -1,7 +1,9 @@
 """A resumed run is the unbroken run."""
 
+import copy
 import json
 import os
+import pickle
 import subprocess
 from types import SimpleNamespace
 
@@ -178,6 +180,12 @@ def test_a_drawn_seed_noise_and_a_huge_seed_all_carry_over(path):
         assert (second.seed, fingerprint(second)) == (first.seed, fingerprint(unbroken))
 
 
+@pytest.mark.parametrize("duplicate", [pickle.dumps, copy.copy, copy.deepcopy])
+def test_pickling_or_copying_a_run_points_to_save(duplicate):
+    with pytest.raises(TypeError, match=r"Use run.save\(path\)"):
+        duplicate(cde.DE().start(BOX))
+
+
 def test_points_asked_before_a_save_can_be_told_after_the_load(path):
     run = cde.DE().start(BOX, seed=1)
     points = run.ask(7)
@@ -193,6 +201,14 @@ def test_start_saves_as_values_are_told_and_resumes(path, monkeypatch):
     run = cde.DE().start(BOX, checkpoint=path)
     run.tell(bowl(run.ask(5)))
     assert np.array_equal(cde.DE().start(BOX, checkpoint=path).ask(), run.ask())
+
+
+def test_deleting_the_file_starts_afresh_though_a_save_was_waiting(path):
+    earlier = cde.DE().start(BOX, seed=1, checkpoint=path)
+    earlier.tell(bowl(earlier.ask(5)))
+    path.unlink()
+    assert cde.DE().start(BOX, seed=2, checkpoint=path).result().nfev == 0
+    assert cde.Run.load(path).result().seed == 2
 
 
 def test_names_and_choices_come_back(path):
@@ -267,7 +283,8 @@ def test_another_run_is_refused_and_the_file_left_alone(change, named, path):
     call = {"bounds": NAMED, "method": "de", "seed": 1, "checkpoint": path}
     cde.minimize(lambda u, v: u * v, max_evals=30, **call)
     before = path.read_bytes()
-    with pytest.raises(ValueError, match=f"run.cde holds another run: .*{named}"):
+    advice = "Resume it with the same arguments, or pass another path to start afresh.$"
+    with pytest.raises(ValueError, match=f"run.cde holds another run: .*{named}.*{advice}"):
         cde.minimize(never_called, **call | change)
     assert path.read_bytes() == before
 
