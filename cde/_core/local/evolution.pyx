@@ -6,16 +6,15 @@ variance, for what it learns from are sums of many.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, fabs
+from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from ..algebra cimport TILE_COLUMNS, TILE_ROWS, dot, update_tile
+from ..algebra cimport TILE_ROWS, dot
 from ..archive cimport Archive, expect_field, store_any, stored_count, stored_whole
 from ..draws cimport fill_bell
 from ..lanes cimport (
-    WIDTH, all_lanes, choose, clamp, equal, is_within, lanes_below, load, mask, splat, store, vec,
-    vectors_for,
+    WIDTH, all_lanes, choose, clamp, equal, is_within, load, mask, splat, store, vec, vectors_for,
 )
 from ..mathx cimport scalar_exp, scalar_log, scalar_root
 from ..ranking cimport sort_best
@@ -23,6 +22,10 @@ from ..repair cimport folded
 from ..selection cimport beats, no_score, score_of
 from ..state cimport Layout, Score, State, offer, take, take_doubles, take_indices
 from ..storage cimport expect_batch, store_matrix, store_score
+from .covariance cimport (
+    Covariance, add_terms, correlate, factorise, lay_out_covariance, reset_covariance, set_term,
+    store_covariance, variance_of,
+)
 from .search cimport keep_if_better, scale_at
 
 
@@ -37,18 +40,14 @@ cdef struct Rates:
 
 
 cdef struct Evolution:
-    size_t stride  # of every matrix
     double* mean
     double sigma
-    double* covariance  # in units of state.local.spread; row k is valid from column k
-    double* factor  # row k is column k of the lower triangle
+    Covariance covariance  # in units of state.local.spread
     double* sigma_path
-    double* normals
     double* path  # the covariance's
-    double* steps  # one row for each offspring
+    double* normals  # these two have a row for each offspring
+    double* steps
     double* weights  # by rank
-    double* terms  # working space: the rows that update the covariance, and those with weights
-    double* weighted
     uint32_t* order
     size_t offspring
     Rates rates
@@ -72,7 +71,8 @@ cdef inline size_t extremes_of(size_t offspring) noexcept nogil:
 
 
 cdef inline size_t fresh_of(size_t offspring) noexcept nogil:
-    # The others mirror the last generation's worst steps (Auger, Brockhoff and Hansen 2011).
+    # The others mirror the last generation's worst steps (Auger, Brockhoff and Hansen 2011). Fresh
+    # ones are the majority, and fill whole tiles, so that drawing them spares the mirrored rows.
     cdef size_t least = offspring if offspring < 8 else <size_t>(0.55 * offspring + 1)
     return min((least + TILE_ROWS - 1) // TILE_ROWS * TILE_ROWS, offspring)
 
@@ -82,14 +82,11 @@ cdef void lay_out_evolution(State* state, Layout* layout) noexcept nogil:
     cdef Evolution e
     memset(&e, 0, sizeof(Evolution))
     state.local.evolution = take(layout, 1, sizeof(Evolution))
-    e.stride = (dim + TILE_COLUMNS - 1) // TILE_COLUMNS * TILE_COLUMNS
+    lay_out_covariance(&e.covariance, layout, dim, 1 + 2 * extremes_of(most))
     e.mean, e.sigma_path = take_doubles(layout, dim), take_doubles(layout, dim)
-    e.covariance = take_doubles(layout, e.stride * e.stride)
-    e.factor = take_doubles(layout, e.stride * e.stride)
-    e.normals = take_doubles(layout, (most + TILE_ROWS) * e.stride)
-    e.path, e.steps = take_doubles(layout, dim), take_doubles(layout, (most + TILE_ROWS) * e.stride)
-    e.terms = take_doubles(layout, (1 + 2 * extremes_of(most)) * e.stride)
-    e.weighted = take_doubles(layout, (1 + 2 * extremes_of(most)) * e.stride)
+    e.path = take_doubles(layout, dim)
+    e.normals = take_doubles(layout, (most + TILE_ROWS) * e.covariance.stride)
+    e.steps = take_doubles(layout, (most + TILE_ROWS) * e.covariance.stride)
     e.weights, e.order = take_doubles(layout, most), take_indices(layout, most)
     if state.local.evolution:
         (<Evolution*>state.local.evolution)[0] = e
@@ -124,7 +121,7 @@ cdef void begin_evolution(
     State* state, size_t offspring, double sigma, double shrink
 ) noexcept nogil:
     cdef Evolution* e = <Evolution*>state.local.evolution
-    cdef size_t dim = state.dim, j
+    cdef size_t dim = state.dim
     e.offspring, e.shrink, e.sigma, e.unfilled = offspring, shrink, sigma, 1.0
     e.generation = e.improved_at = e.level_generations = 0
     e.best = e.best_median = no_score()
@@ -132,10 +129,7 @@ cdef void begin_evolution(
     memcpy(e.mean, state.local.row, dim * sizeof(double))
     memset(e.sigma_path, 0, dim * sizeof(double))
     memset(e.path, 0, dim * sizeof(double))
-    memset(e.covariance, 0, dim * e.stride * sizeof(double))
-    for j in range(dim):
-        e.covariance[j * e.stride + j] = 1.0
-    memcpy(e.factor, e.covariance, dim * e.stride * sizeof(double))
+    reset_covariance(&e.covariance)
     state.local.done = False
 
 
@@ -145,7 +139,7 @@ cdef inline void place_columns(State* state, const Evolution* e, size_t j) noexc
     cdef mask inside = equal(low, low)
     cdef const double* steps = e.steps + j
     cdef double** rows = state.trials.rows
-    cdef size_t stride = e.stride, i
+    cdef size_t stride = e.covariance.stride, i
     for i in range(e.offspring):
         x = mean + scale * load(steps + i * stride)
         nearest = clamp(x, low, high)
@@ -161,16 +155,10 @@ cdef inline void place_columns(State* state, const Evolution* e, size_t j) noexc
 cdef void propose_evolution(State* state) noexcept nogil:
     # Eqs. 38 to 40.
     cdef Evolution* e = <Evolution*>state.local.evolution
-    cdef size_t dim = state.dim, stride = e.stride, i = 0, j, block
-    cdef size_t fresh = fresh_of(e.offspring) if e.generation else e.offspring
-    fill_bell(&state.rng, e.normals, fresh * stride)
-    while i < fresh:
-        for block in range(stride // TILE_COLUMNS):
-            j = block * TILE_COLUMNS
-            update_tile(e.steps + i * stride + j, 0, NULL, 1, e.factor + j, stride,
-                        e.normals + i * stride, stride, 1, min(j + TILE_COLUMNS, dim))
-        i += TILE_ROWS
-    for block in range(vectors_for(dim)):
+    cdef size_t fresh = fresh_of(e.offspring) if e.generation else e.offspring, block
+    fill_bell(&state.rng, e.normals, fresh * e.covariance.stride)
+    correlate(&e.covariance, e.steps, e.normals, fresh)
+    for block in range(vectors_for(state.dim)):
         place_columns(state, e, block * WIDTH)
     offer(state, state.trials, e.offspring)
 
@@ -178,8 +166,8 @@ cdef void propose_evolution(State* state) noexcept nogil:
 cdef double move_mean(State* state, Evolution* e) noexcept nogil:
     # Eqs. 41 to 45. Returns the share of the covariance's path that this generation withheld.
     cdef const Rates* r = &e.rates
-    cdef size_t dim = state.dim, block, j, k
-    cdef double* mean_step = e.weighted
+    cdef size_t dim = state.dim, stride = e.covariance.stride, block, j, k
+    cdef double* mean_step = state.scratch
     cdef double sigma_fill = r.sigma_path * (2 - r.sigma_path), path_fill = r.path * (2 - r.path)
     cdef double gain = scalar_root(sigma_fill * r.mu_eff)
     cdef vec step, normal
@@ -187,8 +175,8 @@ cdef double move_mean(State* state, Evolution* e) noexcept nogil:
         j = block * WIDTH
         step = normal = splat(0.0)
         for k in range(e.offspring // 2):
-            step += e.weights[k] * load(e.steps + e.order[k] * e.stride + j)
-            normal += e.weights[k] * load(e.normals + e.order[k] * e.stride + j)
+            step += e.weights[k] * load(e.steps + e.order[k] * stride + j)
+            normal += e.weights[k] * load(e.normals + e.order[k] * stride + j)
         store(mean_step + j, step)
         store(e.mean + j, load(e.mean + j) + e.sigma * load(state.local.spread + j) * step)
         store(e.sigma_path + j, (1 - r.sigma_path) * load(e.sigma_path + j) + gain * normal)
@@ -205,46 +193,27 @@ cdef double move_mean(State* state, Evolution* e) noexcept nogil:
     return 0.0 if steady else path_fill
 
 
-cdef inline void set_term(
-    Evolution* e, size_t dim, size_t i, const double* row, double share
-) noexcept nogil:
-    cdef double* term = e.terms + i * e.stride
-    cdef double* weighted = e.weighted + i * e.stride
-    cdef size_t block, j
-    for block in range(vectors_for(dim)):
-        j = block * WIDTH
-        store(term + j, load(row + j))
-        store(weighted + j, share * load(row + j))
-
-
 cdef void adapt_covariance(Evolution* e, size_t dim, double withheld) noexcept nogil:
     # Eqs. 46 and 47.
     cdef const Rates* r = &e.rates
     cdef double kept = 1 + r.rank_one * (withheld - 1), share
-    cdef size_t stride = e.stride, extremes = extremes_of(e.offspring), k, rank, block
+    cdef size_t stride = e.covariance.stride, extremes = extremes_of(e.offspring), k, rank
     cdef const double* normals
-    cdef double* tile
-    set_term(e, dim, 0, e.path, r.rank_one)
+    set_term(&e.covariance, 0, e.path, r.rank_one)
     for k in range(2 * extremes):
         rank = k if k < extremes else e.offspring - 2 * extremes + k
         share, normals = r.rank_mu * e.weights[rank], e.normals + e.order[rank] * stride
         kept -= share
         if share < 0:
             share *= dim / (dot(normals, normals, dim) + DBL_EPSILON)
-        set_term(e, dim, 1 + k, e.steps + e.order[rank] * stride, share)
-    k = 0
-    while k < dim:
-        for block in range(k // TILE_COLUMNS, stride // TILE_COLUMNS):
-            tile = e.covariance + k * stride + block * TILE_COLUMNS
-            update_tile(tile, kept, tile, 1, e.terms + block * TILE_COLUMNS, stride, e.weighted + k,
-                        1, stride, 1 + 2 * extremes)
-        k += TILE_ROWS
+        set_term(&e.covariance, 1 + k, e.steps + e.order[rank] * stride, share)
+    add_terms(&e.covariance, kept, 1 + 2 * extremes)
 
 
 cdef void mirror_worst(Evolution* e, size_t dim) noexcept nogil:
     # None is mirrored twice: the row that holds such a copy is written again.
     cdef size_t fresh = fresh_of(e.offspring), rank = e.offspring, i = fresh, source, block, j
-    cdef size_t stride = e.stride
+    cdef size_t stride = e.covariance.stride
     cdef double* steps = e.steps
     cdef double* normals = e.normals
     while i < e.offspring:
@@ -257,39 +226,12 @@ cdef void mirror_worst(Evolution* e, size_t dim) noexcept nogil:
         i += source < fresh
 
 
-cdef bint factorise(Evolution* e, size_t dim) noexcept nogil:
-    # A tile's worth of columns at a time loses its products with the earlier tiles.
-    cdef size_t stride = e.stride, k, m, block, j, first
-    cdef double* column
-    cdef double pivot
-    cdef vec rest
-    for k in range(dim):
-        column, first = e.factor + k * stride, k - k % TILE_ROWS
-        for block in range(k // TILE_COLUMNS, stride // TILE_COLUMNS if k == first else 0):
-            j = block * TILE_COLUMNS
-            update_tile(column + j, 1, e.covariance + k * stride + j, -1, e.factor + j, stride,
-                        e.factor + k, 1, stride, k)
-        pivot = column[k]
-        for m in range(first, k):
-            pivot -= e.factor[m * stride + k] * e.factor[m * stride + k]
-        if not 1e-15 * e.covariance[k * stride + k] < pivot < INFINITY:
-            return False
-        pivot = 1 / scalar_root(pivot)
-        for block in range((k - k % TILE_COLUMNS) // WIDTH, vectors_for(dim)):
-            j = block * WIDTH
-            rest = load(column + j)
-            for m in range(first, k):
-                rest -= e.factor[m * stride + k] * load(e.factor + m * stride + j)
-            store(column + j, choose(lanes_below(<int>(k - j)), splat(0.0), pivot * rest))
-    return True
-
-
 cdef double widest_deviation(const State* state, const Evolution* e) noexcept nogil:
     cdef double widest = 0
     cdef size_t j
     for j in range(state.dim):
         if state.local.spread[j] > 0:
-            widest = max(widest, e.covariance[j * e.stride + j])
+            widest = max(widest, variance_of(&e.covariance, j))
     return e.sigma * scalar_root(widest)
 
 
@@ -318,7 +260,7 @@ cdef bint has_narrowed(const State* state, double share) noexcept nogil:
     cdef double deviation
     cdef size_t j
     for j in range(state.dim):
-        deviation = e.sigma * state.local.spread[j] * scalar_root(e.covariance[j * e.stride + j])
+        deviation = e.sigma * state.local.spread[j] * scalar_root(variance_of(&e.covariance, j))
         if deviation >= share * scale_at(state, state.local.row, j):
             return False
     return True
@@ -332,7 +274,7 @@ cdef void accept_evolution(State* state) noexcept nogil:
     adapt_covariance(e, state.dim, move_mean(state, e))
     mirror_worst(e, state.dim)
     state.local.done = has_stopped(state, e) or (
-        e.generation % e.rates.lag == 0 and not factorise(e, state.dim)
+        e.generation % e.rates.lag == 0 and not factorise(&e.covariance)
     )
 
 
@@ -350,8 +292,9 @@ cdef void store_evolution(State* state, Archive* archive, bint offering) noexcep
     store_any(archive, "sigma", &e.sigma, 1)
     store_any(archive, "sigma_path", e.sigma_path, dim)
     store_any(archive, "path", e.path, dim)
-    store_matrix(archive, "covariance", e.covariance, dim, dim, e.stride)
-    store_matrix(archive, "factor", e.factor, dim, dim, e.stride)
+    store_covariance(&e.covariance, archive)
+    store_matrix(archive, "normals", e.normals, e.offspring, dim, e.covariance.stride)
+    store_matrix(archive, "steps", e.steps, e.offspring, dim, e.covariance.stride)
     store_any(archive, "shrink", &e.shrink, 1)
     store_any(archive, "unfilled", &e.unfilled, 1)
     store_score(archive, "best", &e.best)
@@ -361,5 +304,3 @@ cdef void store_evolution(State* state, Archive* archive, bint offering) noexcep
     e.level_generations = stored_count(archive, "level_generations", e.level_generations)
     if offering:
         expect_batch(state, archive, e.offspring)
-    store_matrix(archive, "normals", e.normals, e.offspring, dim, e.stride)
-    store_matrix(archive, "steps", e.steps, e.offspring, dim, e.stride)
