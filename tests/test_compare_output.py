@@ -151,6 +151,14 @@ def test_without_scipy_only_the_tests_are_missing(plain, monkeypatch):
         plain.friedman()
 
 
+def test_a_path_may_begin_at_home(plain, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    plain.save("~/runs.npz")
+    Comparison.load("~/runs.npz").to_csv("~/runs.csv")
+
+    assert (tmp_path / "runs.csv").read_text() == plain.to_csv()
+
+
 def test_a_saved_comparison_comes_back_whole(awkward, tmp_path):
     saved = awkward.against(1, alpha=0.2)
     saved.save(tmp_path / "runs")

@@ -2,9 +2,8 @@
 
 import argparse
 
-from ..functions._suites import SUITES
+from ..functions._suites import BUILT_IN, SUITES
 from ..methods._registry import METHODS
-from .reading import BUILT_IN
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

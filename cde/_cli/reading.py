@@ -10,16 +10,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .. import functions
 from .._binding import MAX_DIM
 from .._checks import as_choice, as_count, nearest_hint
+from ..functions import Function
+from ..functions._suites import BUILT_IN
 from ..methods import Method
 from ..methods._reading import DEFAULT_METHOD
 from ..methods._registry import method_class
 
-BUILT_IN = {
-    name: value for name, value in vars(functions).items() if isinstance(value, functions.Function)
-}
 USUAL_DIM = 10
 _WORDS = {"true": True, "false": False, "none": None}
 
@@ -66,7 +64,7 @@ def read_box(
     pairs = _pairs(words) if words else []
     if dim is None and x0 and len(pairs) <= 1:
         dim = len(x0)
-    if isinstance(fun, functions.Function) and len(pairs) <= 1:
+    if isinstance(fun, Function) and len(pairs) <= 1:
         dim = dim or fun.dim or USUAL_DIM
         if not pairs:
             return fun.bounds(dim)

@@ -11,8 +11,8 @@ from .._seeds import Seed, read_seed
 from .._workers.choice import Workers
 from ..functions import Function, Problem
 from ..methods import Method
-from .comparison import Comparison, read_alpha, read_position
-from .inputs import DEFAULT_TOLERANCE, MAX_RUNS, read_methods, read_tasks
+from .comparison import Comparison
+from .inputs import DEFAULT_TOLERANCE, MAX_RUNS, read_alpha, read_label, read_methods, read_tasks
 from .plan import Plan
 
 AnyMethod: TypeAlias = Method | str
@@ -84,7 +84,7 @@ def compare(
         seed=read_seed(seed),
         stop_at_target=as_flag("stop_at_target", stop_at_target),
     )
-    baseline = list(labelled)[read_position("baseline", baseline, list(labelled))]
+    baseline = read_label("baseline", baseline, list(labelled))
     alpha = read_alpha(alpha)
     if progress is None:
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())

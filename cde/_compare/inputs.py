@@ -2,18 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from itertools import islice
 from typing import Any
 
-from .. import functions
-from .._checks import as_choice, as_flag, as_number, nearest_hint, read_args, shown
+import numpy as np
+
+from .._checks import as_choice, as_count, as_flag, as_number, nearest_hint, read_args, shown
 from .._compiled import is_objective
 from .._options import LIMITS, refuse_unknown
 from .._space import Space
-from ..functions import Function, Problem
-from ..functions._suites import SUITES, problem_of
+from ..functions import Function, Problem, suite
+from ..functions._suites import BUILT_IN, SUITES, problem_of
 from ..methods import Method
 from ..methods._reading import read_method
 from .plan import Task
@@ -29,6 +30,23 @@ _INSTEAD = {
     "target": "Give the Problem an f_min, and pass tolerance= and stop_at_target=True.",
     "maximize": "Negate the objective.",
 }
+
+
+def read_position(name: str, value: object, labels: Sequence[str]) -> int:
+    if isinstance(value, int | np.integer):
+        return as_count(name, value, 0, len(labels) - 1)
+    return labels.index(as_choice(name, value, list(labels)))
+
+
+def read_label(name: str, value: object, labels: Sequence[str]) -> str:
+    return labels[read_position(name, value, labels)]
+
+
+def read_alpha(alpha: object) -> float:
+    level = as_number("alpha", alpha)
+    if not 1e-9 <= level < 1:
+        raise ValueError(f"alpha is {level}. Pass a level from 1e-9 to below 1, such as 0.05.")
+    return level
 
 
 def read_methods(methods: object) -> dict[str, Method]:
@@ -91,14 +109,13 @@ def read_tasks(
 def _expanded(item: object, dim: int | None) -> list[Problem]:
     if isinstance(item, str):
         if item in SUITES:
-            return functions.suite(item, dim)
-        if not isinstance(getattr(functions, item, None), Function):
-            built_in = [key for key, fun in vars(functions).items() if isinstance(fun, Function)]
+            return suite(item, dim)
+        if item not in BUILT_IN:
             raise ValueError(
                 f"There is no suite or built-in function {shown(item)}."
-                f"{nearest_hint(item, [*SUITES, *built_in])} The suites: {', '.join(SUITES)}."
+                f"{nearest_hint(item, [*SUITES, *BUILT_IN])} The suites: {', '.join(SUITES)}."
             )
-        item = getattr(functions, item)
+        item = BUILT_IN[item]
     if isinstance(item, Function):
         return [problem_of(item, dim)._replace(name=repr(item))]
     if isinstance(item, Problem):

@@ -4,15 +4,14 @@ import json
 import zipfile
 import zlib
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._checks import as_count, as_flag, as_number, shown
-from .._files import FilePath, read_path, replacing
-from .comparison import Comparison, read_alpha, read_position
-from .inputs import MAX_RUNS
+from .._files import FilePath, read_path, refuse_special, replacing
+from .comparison import Comparison
+from .inputs import MAX_RUNS, read_alpha, read_label
 from .records import RECORD, Design, Goal
 
 FORMAT = "cde-comparison"
@@ -41,7 +40,9 @@ def save(comparison: Comparison, path: FilePath) -> None:
 
 
 def load(path: FilePath) -> Comparison:
-    with Path(path).open("rb") as file:
+    path = read_path("path", path)
+    refuse_special(path)
+    with open(path, "rb") as file:
         try:
             with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
                 header = json.loads(archive["header"].item())
@@ -85,5 +86,5 @@ def _comparison(header: dict[str, Any], archive: Any) -> Comparison:
         seeds=seeds,
         stop_at_target=as_flag("stop_at_target", header["stop_at_target"]),
     )
-    baseline = list(methods)[read_position("baseline", header["baseline"], list(methods))]
+    baseline = read_label("baseline", header["baseline"], list(methods))
     return Comparison(design, records, baseline, read_alpha(header["alpha"]))

@@ -6,6 +6,7 @@ from ._fixed import ALI50, REALWORLD
 from ._function import Function
 from ._problem import Problem
 
+BUILT_IN = {name: fun for name, fun in sorted(vars(f).items()) if isinstance(fun, Function)}
 _USUAL_DIM = 30
 
 

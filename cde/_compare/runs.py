@@ -1,0 +1,181 @@
+"""The figures of a comparison that do not depend on a baseline."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Array, as_count
+from . import statistics
+from .inputs import read_position
+from .records import Design, Records
+
+
+class Runs:
+    def __init__(self, design: Design, records: Records) -> None:
+        self._design, self._records = design, records
+        self.methods = tuple(design.methods)
+        self.problems = tuple(goal.name for goal in design.goals)
+        self.runs: int = records.shape[2]
+        self.seed = design.seed
+
+    def run_options(self, problem: str | int, run: int) -> dict[str, Any]:
+        """The seed and limits with which `minimize` repeats a run, for any of the methods.
+
+        Add any `x0`, `init`, `polish`, `args` or `vectorized` that `compare` was given.
+        """
+        index = read_position("problem", problem, self.problems)
+        goal = self._design.goals[index]
+        seed = int(self._design.seeds[index, as_count("run", run, 0, self.runs - 1)])
+        stop = {"target": goal.target} if self._design.stop_at_target else {}
+        return {"seed": seed, **goal.limits, **stop}
+
+    # One figure for each run
+
+    @property
+    def seeds(self) -> NDArray[np.int64]:
+        """The seed that all methods share, by problem and run."""
+        return self._design.seeds.copy()
+
+    @property
+    def finished(self) -> NDArray[np.bool_]:
+        """All true, unless the comparison was cut short."""
+        return np.array(self._records["finished"], bool)
+
+    @property
+    def values(self) -> Array:
+        """The best value of each run."""
+        return self._field("value")
+
+    @property
+    def errors(self) -> Array:
+        """The best value minus `f_min`; the value itself for a problem with no `f_min`."""
+        with np.errstate(over="ignore"):
+            return self.values - self._offsets[:, None]
+
+    @property
+    def successes(self) -> NDArray[np.bool_]:
+        """Whether the run came within the tolerance of `f_min`."""
+        return self._field("evals_to_target") >= 0
+
+    @property
+    def nfev(self) -> Array:
+        """The evaluations that the run made."""
+        return self._field("nfev")
+
+    @property
+    def evals_to_target(self) -> Array:
+        """The evaluation that first came within the tolerance."""
+        return np.where(self.successes, self._field("evals_to_target"), np.nan)
+
+    @property
+    def out_of_bounds(self) -> Array:
+        """The mutants that left the box."""
+        return self._field("out_of_bounds")
+
+    def convergence(self, method: str | int, problem: str | int) -> tuple[NDArray[np.int64], Array]:
+        """About a hundred evaluation counts, and each finished run's error at them, as rows.
+
+        A run that has ended keeps its last error.
+        """
+        index = read_position("problem", problem, self.problems)
+        runs = self._records[read_position("method", method, self.methods), index]
+        runs = runs[runs["finished"]]
+        if len(runs) == 0:
+            return np.empty(0, np.int64), np.empty((0, 0))
+        counts = np.unique(runs["curve_nfev"][runs["nfev"].argmax()])
+        best = [
+            np.append(np.nan, run["curve_best"])[run["curve_nfev"].searchsorted(counts, "right")]
+            for run in runs
+        ]
+        with np.errstate(over="ignore"):
+            return counts, np.array(best) - self._offsets[index]
+
+    # One figure for each method and problem
+
+    @property
+    def mean(self) -> Array:
+        """The mean error."""
+        return self._summary(statistics.mean, self.errors)
+
+    @property
+    def std(self) -> Array:
+        """The sample standard deviation of the errors, with divisor n - 1."""
+        return self._summary(statistics.deviation, self.errors)
+
+    @property
+    def best(self) -> Array:
+        """The lowest error."""
+        return self._error_quantile(0)
+
+    @property
+    def median(self) -> Array:
+        """The median error."""
+        return self._error_quantile(0.5)
+
+    @property
+    def worst(self) -> Array:
+        """The highest error."""
+        return self._error_quantile(1)
+
+    @property
+    def success_rate(self) -> Array:
+        """The share of runs that succeeded."""
+        known = [goal.f_min is not None for goal in self._design.goals]
+        return np.where(known, self._summary(np.mean, self.successes), np.nan)
+
+    @property
+    def mean_evals_to_target(self) -> Array:
+        """The mean of `evals_to_target` over the successful runs."""
+        return self._summary(np.mean, self.evals_to_target, self.successes)
+
+    @property
+    def success_performance(self) -> Array:
+        """SP: `mean_evals_to_target` divided by `success_rate`."""
+        return self.mean_evals_to_target / self.success_rate
+
+    @property
+    def mean_nfev(self) -> Array:
+        """The mean evaluations of a run."""
+        return self._summary(np.mean, self.nfev)
+
+    @property
+    def mean_nfev_of_successes(self) -> Array:
+        """The mean evaluations of a successful run, up to its end."""
+        return self._summary(np.mean, self.nfev, self.successes)
+
+    @property
+    def mean_out_of_bounds(self) -> Array:
+        """The mean number of mutants that left the box in a run."""
+        return self._summary(np.mean, self.out_of_bounds)
+
+    @property
+    def mean_out_of_bounds_of_successes(self) -> Array:
+        """The mean number of mutants that left the box in a successful run."""
+        return self._summary(np.mean, self.out_of_bounds, self.successes)
+
+    @cached_property
+    def _offsets(self) -> Array:
+        return np.array([goal.f_min or 0.0 for goal in self._design.goals])
+
+    def _field(self, name: str) -> Array:
+        return np.where(self.finished, self._records[name], np.nan)
+
+    def _error_quantile(self, level: float) -> Array:
+        return self._summary(lambda sample: statistics.quantile(sample, level), self.errors)
+
+    def _summary(
+        self,
+        statistic: Callable[[Array], Any],
+        runs: NDArray[Any],
+        chosen: NDArray[np.bool_] | None = None,
+    ) -> Array:
+        chosen = self.finished if chosen is None else chosen
+        summary = np.full(runs.shape[:2], math.nan)
+        for cell in np.ndindex(summary.shape):
+            if chosen[cell].any():
+                summary[cell] = statistic(runs[cell][chosen[cell]])
+        return summary
