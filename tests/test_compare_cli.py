@@ -25,6 +25,11 @@ def tiring(x):
     calls += 1
     return x @ x / (calls <= 500 or None)
 """
+COMPILED = """
+from ctypes import CFUNCTYPE, POINTER, c_double, c_size_t, c_void_p
+
+loss = CFUNCTYPE(c_double, POINTER(c_double), c_size_t, c_void_p)(lambda x, dim, _: x[0] * dim)
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -60,6 +65,14 @@ def test_a_function_from_a_file(capfd, workers):
     assert [float(row["error"]) for row in rows] == expected.errors.ravel().tolist()
 
 
+def test_a_compiled_function_from_a_file_stays_compiled(capsys):
+    Path("compiled.py").write_text(COMPILED)
+    assert run("compiled.py:loss --bounds 2:2 0:1 --methods de --format runs-csv") == 0
+
+    rows = csv.DictReader(io.StringIO(capsys.readouterr().out))
+    assert [row["value"] for row in rows] == ["4"] * 3
+
+
 def test_files():
     outputs = "--output t.tex --save runs.npz --plot c.png --plot-ranks r.pdf"
     assert run(f"sphere --methods de jde {outputs}") == 0
@@ -89,6 +102,7 @@ def test_a_failing_objective_still_gives_the_finished_runs(capsys):
         ("--columns maen", "Did you mean 'mean'"),
         ("--methods de", "twice"),
         ("--baseline gde", "baseline is 'gde'"),
+        ("--stop", "unrecognized arguments: --stop"),
         ("--workers 0", "workers is 0"),
     ],
 )

@@ -15,8 +15,9 @@ from .._compare.comparison import Comparison
 from .._compare.inputs import DEFAULT_TOLERANCE, RUN_LIMITS
 from .._compare.report import COLUMNS
 from .._extras import require
+from .._files import read_path, refuse_special
 from ..functions import Problem
-from .from_file import FromFile
+from .from_file import portable
 from .reading import read_box, read_method, read_objective
 from .run import OBJECTIVE_FAILED
 
@@ -107,7 +108,7 @@ def _read_problems(options: argparse.Namespace) -> list[Problem | str]:
     problems = []
     for text in options.problems:
         if text in own:
-            fun = FromFile(text, read_objective(text))
+            fun = portable(text, read_objective(text), options.vectorized)
             text = Problem(text, fun, read_box(options.bounds, options.dim, fun), options.f_min)
         problems.append(text)
     return problems
@@ -135,6 +136,8 @@ def _check_outputs(options: argparse.Namespace) -> None:
             _try_writing(path)
         except OSError as error:
             raise OSError(f"Cannot write {path}: {error.strerror}. Pass another path.") from None
+    if options.save:
+        refuse_special(read_path("--save", options.save))
     if options.plot_ranks:
         require("scipy", "--plot-ranks")
         if len(options.methods) < 2:

@@ -5,15 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 from .._compiled import suits_threads
-from .._workers.choice import read_workers, require_processes
 from .reading import read_objective
 
 
-def for_workers(text: str, fun: Callable[..., Any], workers: int | None) -> Callable[..., Any]:
-    if read_workers(workers) == 1 or suits_threads(fun):
-        return fun
-    require_processes()
-    return FromFile(text, fun)
+def portable(text: str, fun: Callable[..., Any], vectorized: bool) -> Callable[..., Any]:
+    """A compiled function stays as it is, for it runs on threads."""
+    return fun if suits_threads(fun, vectorized=vectorized) else FromFile(text, fun)
 
 
 class FromFile:

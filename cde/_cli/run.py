@@ -14,9 +14,10 @@ from .._binding import simd
 from .._files import read_path
 from .._options import LIMITS
 from .._result import Result, Status
+from .._workers.choice import read_workers, require_processes
 from .._workers.failure import places_of
 from ..methods import Method
-from .from_file import for_workers
+from .from_file import FromFile, portable
 from .reading import USUAL_DIM, read_box, read_method, read_objective
 
 OBJECTIVE_FAILED = 1
@@ -61,7 +62,10 @@ def execute(options: argparse.Namespace) -> int:
         with _output_to_stderr() if options.json else nullcontext():
             fun = read_objective(options.function)
             bounds = read_box(options.bounds, options.dim, fun, options.x0)
-            fun = for_workers(options.function, fun, options.workers)
+            if read_workers(options.workers) != 1:
+                fun = portable(options.function, fun, options.vectorized)
+                if isinstance(fun, FromFile):
+                    require_processes()
             result = method.minimize(fun, bounds, progress=progress, **settings)
     except BaseException as error:
         so_far: Result | None = getattr(error, "cde_result", None)
