@@ -54,6 +54,15 @@ def test_weights_and_covariance_match_scipy(sigma, absolute_sigma):
     assert_allclose(pcov, covariance, rtol=1e-5)
 
 
+def test_a_small_sigma_pins_a_point_and_a_huge_one_hides_it():
+    pinned = cde.curve_fit(decay, X, Y, BOX, np.where(X == 0, 1e-6, 1), seed=1)
+    expected = optimize.curve_fit(lambda x, a, k: decay(x, a, k, Y[0] - a), X, Y, [2, 1], **TIGHT)
+    assert_allclose(pinned.x[:2], expected[0], rtol=1e-4)
+    hidden = cde.curve_fit(decay, X, Y, BOX, np.where(X < 1.5, 1, 1e30), seed=1)
+    expected = optimize.curve_fit(decay, X[X < 1.5], Y[X < 1.5], TRUTH, **TIGHT)
+    assert_allclose(hidden.x, expected[0], rtol=1e-5)
+
+
 @pytest.mark.parametrize("loss", ["soft_l1", "huber", "cauchy", "arctan"])
 def test_robust_losses_match_scipy(loss):
     y = Y + 3 * (np.arange(30) % 11 == 4)
@@ -142,7 +151,7 @@ def test_an_exact_fit_needs_no_second_opinion():
     assert_allclose(fit.x, TRUTH, rtol=1e-12)
 
 
-@pytest.mark.parametrize(("limit", "value"), [("max_evals", 300), ("max_time", 1e-9)])
+@pytest.mark.parametrize(("limit", "value"), [("max_evals", 3e2), ("max_time", 1e-9)])
 def test_a_search_cut_short_claims_nothing(limit, value):
     with pytest.warns(cde.FitWarning, match=f"Raise {limit}"):
         fit = cde.curve_fit(decay, X, Y, BOX, seed=1, p0=TRUTH, **{limit: value})

@@ -7,6 +7,9 @@ import numpy as np
 
 from .._checks import Array, shown, to_array
 
+_MOST_WEIGHT = 1e11  # of one point, relative to the others
+_SIGNIFICANT = 3  # standard errors
+
 
 class Data:
     """`x` and `y` as read-only copies, and the weighting that `sigma` asks for."""
@@ -32,6 +35,26 @@ class Data:
         if self._decorrelator is not None:
             return self._decorrelator @ values
         return values if self.deviations is None else values / self.deviations
+
+    def refuse_pins(self, dim: int) -> None:
+        """A few huge weights leave the other points lost in their rounding."""
+        if self.deviations is None:
+            return
+        heaviest = np.abs(self.y.reshape(-1) / self.deviations).argmax()
+        own, others = self.deviations[heaviest], np.sort(self.deviations)[dim - 1]
+        if own * _MOST_WEIGHT < others:
+            raise ValueError(
+                f"sigma gives point {heaviest} a deviation of {own:g}, and most others {others:g} "
+                "or more, so its rounding error would hide them. To pin the curve to that point, "
+                f"pass about {others * 1e-6:g} for it."
+            )
+
+    def is_patterned(self, residuals: Array) -> bool:
+        """Whether neighbouring residuals are more alike than independent errors would be."""
+        if self.x.size == self.y.size:
+            residuals = residuals[np.argsort(self.x, axis=None, kind="stable")]
+        standard_error = residuals @ residuals / math.sqrt(len(residuals))
+        return bool(residuals[1:] @ residuals[:-1] > _SIGNIFICANT * standard_error)
 
     def _read_sigma(self, sigma: Array) -> None:
         count = self.y.size

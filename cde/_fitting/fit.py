@@ -43,7 +43,7 @@ def curve_fit(
     loss: LossName = "linear",
     f_scale: float = 1.0,
     p0: ArrayLike | Mapping[str, float] | None = None,
-    max_evals: int | None = None,
+    max_evals: float | None = None,
     max_time: float | None = None,
     method: Method | str | None = None,
 ) -> FitResult:
@@ -99,6 +99,8 @@ def curve_fit(
         absolute_sigma = as_flag("absolute_sigma", absolute_sigma)
         guess = None if p0 is None else parameters.read_guess(p0)
         budget = _DEFAULT_EVALS_PER_PARAMETER * problem.dim
+        if isinstance(max_evals, float) and max_evals.is_integer():  # such as 1e5
+            max_evals = int(max_evals)
         if max_evals is not None:
             budget = as_count("max_evals", max_evals, _FEWEST_EVALS_PER_PARAMETER * problem.dim)
         seconds = math.inf if max_time is None else as_number("max_time", max_time)

@@ -57,6 +57,7 @@ class Problem:
                 f"ydata, divided by any sigma, reaches {largest:g}, so its squares would overflow "
                 "or vanish. Pass it in units that bring it nearer to 1."
             )
+        data.refuse_pins(self.dim)
         self._size = float(np.linalg.norm(self.target))
         self.precision = float(np.finfo(float).eps)  # coarser once the model returns float32
         self.nfev = 0

@@ -11,13 +11,16 @@ from .descent import descend
 from .linear import Projection, find_linear
 from .problem import Point, Problem
 from .sampling import Sampler
+from .terms import split_term
 
 _AGREEMENT = 1e-7  # the relative difference within which two costs are the same minimum
 _NOISE_MARGIN = 30
 _FEWEST_AGREEING, _MOST_AGREEING = 4, 6
+_PATTERN_DOUBTS = 2  # a pattern in the residuals counts as this many searches that disagree
 _MOST_EFFORT = 8
 _SCANNED = 16  # points in a scan, for each unit of effort
 _SHUFFLED_SHARE = 0.3
+_SPLIT_SHARE = 0.3
 _METHOD_EVALS, _HOPS = 40, 3  # for each nonlinear parameter and unit of effort
 
 _descend_briefly = partial(descend, steps=25, tolerance=1e-3)
@@ -49,8 +52,18 @@ class Searches:
 
     @property
     def needed(self) -> int:
-        """Searches that end elsewhere show a hard problem, which calls for more evidence."""
-        return min(_FEWEST_AGREEING + self.count - self.agreeing, _MOST_AGREEING)
+        return min(_FEWEST_AGREEING + self._doubts, _MOST_AGREEING)
+
+    @property
+    def _doubts(self) -> int:
+        """Signs of a hard problem. Each calls for more evidence, and for harder searches."""
+        return self.count - self.agreeing + _PATTERN_DOUBTS * self.leaves_pattern
+
+    @property
+    def leaves_pattern(self) -> bool:
+        """Whether the best fit leaves more than noise, as a wrong minimum does."""
+        best = self._problem.best
+        return best is not None and self._problem.data.is_patterned(best.residuals)
 
     @property
     def is_exact(self) -> bool:
@@ -72,7 +85,7 @@ class Searches:
             self._finish(self._problem.best)
 
     def _search(self) -> Point:
-        effort = min(1 + self.count - self.agreeing, _MOST_EFFORT)
+        effort = min(1 + self._doubts, _MOST_EFFORT)
         # Each search judges linearity afresh, so that one wrong verdict cannot mislead them all.
         projection = Projection(self._problem, find_linear(self._problem, self._sampler.draw))
         dim = len(projection.nonlinear)
@@ -100,7 +113,11 @@ class Searches:
         """Redraws a few parameters at a time, so that a term which fits nothing gets a new try."""
         failures = 0
         while failures < effort * _HOPS * len(projection.nonlinear):
-            end = _descend_briefly(projection, self._redraw(projection, best.x, effort))
+            is_split = self._rng.random() < _SPLIT_SHARE
+            start = split_term(projection, best, self._rng) if is_split else None
+            if start is None:
+                start = self._redraw(projection, best.x, effort)
+            end = _descend_briefly(projection, start)
             is_progress = end.cost + self._problem.cost_noise(end.cost) < 0.99 * best.cost
             failures = 0 if is_progress else failures + 1
             best = min(best, end, key=_cost)

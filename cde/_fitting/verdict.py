@@ -22,6 +22,7 @@ def conclude(
             "tried. Check that it is defined for every x, or pass narrower bounds or a p0."
         )
     is_exact, agreeing, needed = searches.is_exact, searches.agreeing, searches.needed
+    leaves_pattern = searches.leaves_pattern
     nowhere = np.zeros(problem.dim, dtype=bool)
     uncertainty = Uncertainty(np.full((problem.dim, problem.dim), np.nan), nowhere, nowhere)
     if limit is not Status.INTERRUPTED:
@@ -46,6 +47,8 @@ def conclude(
         )
     else:
         success, message = True, f"{tally}, and none found a better one."
+        if leaves_pattern:
+            message += " Its residuals follow a pattern, so check the model and the plot."
 
     parameters, data = problem.parameters, problem.data
     x = parameters.completed(best.x)
