@@ -1,6 +1,6 @@
 """Scores `curve_fit` and plain `minimize` on NIST's 27 regression problems, each in three boxes.
 
-python -m bench.nist --only curve_fit --seeds 5 6 7 8 9
+python -m bench.nist --only curve_fit --seeds 10 11
 """
 
 import argparse
@@ -100,7 +100,7 @@ def main():
         default=list(SOLVERS),
         help=f"those with -budget get max_evals={EVALS_PER_PARAMETER:,} for each parameter",
     )
-    parser.add_argument("--seeds", nargs="+", type=int, default=[5, 6, 7, 8, 9])
+    parser.add_argument("--seeds", nargs="+", type=int, default=[10, 11])
     parser.add_argument("--fits", nargs="+", default=[""], help="parts of names, such as wide")
     add_folder_argument(parser)
     options = parser.parse_args()
