@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
@@ -96,6 +96,44 @@ def test_lsrtde_keeps_the_best_successes_and_sets_f_by_their_rate():
     run.tell(told)
     assert_array_equal(np.sort(run.result().population_values), np.sort(np.r_[values, told])[:1000])
     assert run._engine.draws()["F"].mean() == pytest.approx(0.4 + 0.25 * np.tanh(0.5), abs=0.003)
+
+
+AWKWARD = st.sampled_from([np.nan, np.inf, -np.inf, 0.0, -0.0, 1.0]) | st.floats(-2, 2)
+
+
+def places(values, violations):
+    """Each point's place in the one order, which ties share."""
+    keys = [
+        (max(v, 0), np.isnan(f), np.nan_to_num(f)) for f, v in zip(values, violations, strict=True)
+    ]
+    return np.array([sum(other < key for other in keys) for key in keys])
+
+
+@given(values=st.lists(AWKWARD, min_size=4, max_size=150), share=st.sampled_from([0, 0.3, 1]))
+def test_the_best_are_found_among_ties_nans_and_violations(values, share):
+    size = len(values)
+    rng = np.random.default_rng(size)
+    violations = rng.integers(1, 3, size) * (rng.random(size) < share) * 1.0
+    run = cde.JSO(population_size=size).start([(0, 1)], seed=1, **NO_CONVERGENCE)
+    run.ask()
+    run.tell(values, violations)
+    assume(not run.done and np.mean(violations > 0) < 0.7)  # or violations are forgiven for a while
+    pbest, best_count = run._engine.draws()["donors"][:, 3], max(2, int(0.25 * size + 0.5))
+    assert places(values, violations)[pbest].max() < best_count
+    assert len(set(pbest)) <= best_count
+
+
+@pytest.mark.parametrize("violation", [0.0, 1.0])
+def test_lsrtde_gives_each_trial_of_a_small_set_the_same_exponential_chances(violation):
+    values, violations = np.array([3, np.nan, -1, 2, 0]), np.array([0, 0, violation, 0, 0])
+    ranks, counts = places(values, violations), np.zeros((5, 5))
+    for seed in range(2000):
+        run = cde.LSRTDE(population_size=5).start([(0, 1)], seed=seed)
+        run.ask()
+        run.tell(values, violations)
+        counts[np.arange(5), ranks[run._engine.draws()["donors"][:, 3] - 10]] += 1
+    weights = np.exp(-3 * np.arange(5) / 5)
+    assert stats.chisquare(counts, 2000 * weights / weights.sum(), axis=1).pvalue.min() > 1e-4
 
 
 @pytest.mark.parametrize("kind", MODERN)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._checks import Array, as_choice, shown
+from .._seeds import seed_text
 
 if TYPE_CHECKING:
     from .comparison import Comparison
@@ -108,7 +109,7 @@ def _figures(comparison: "Comparison", columns: Iterable[str] | None) -> dict[st
 
 def _notes(comparison: "Comparison") -> list[str]:
     design, finished = comparison._design, comparison.finished
-    seed = comparison.seed if comparison.seed.bit_length() < 4096 else hex(comparison.seed)
+    seed = seed_text(comparison.seed)
     runs = "1 run" if comparison.runs == 1 else f"{comparison.runs:,} runs"
     notes = [f"Errors (best value minus known minimum) over {runs}, with seed {seed}."]
     if not finished.all():

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from .._result import Status
+from .._seeds import seed_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -132,7 +133,7 @@ class FitResult:
             ("message", self.message),
             *(("warning", text) for text in self.warnings if text != self.message),
             ("nfev", str(self.nfev)),
-            ("seed", str(self.seed) if self.seed.bit_length() < 4096 else hex(self.seed)),
+            ("seed", seed_text(self.seed)),
         ]
         facts = [
             textwrap.fill(text, 100, initial_indent=f"{name:>9}: ", subsequent_indent=" " * 11)

@@ -87,4 +87,5 @@ def assert_sound(case, result):
         assert result.constraint_violation == 0, "success at an infeasible point"
         assert result.status in ("target", "converged"), f"success with the status {result.status}"
     if result.success and (target := case.options.get("target")) is not None:
-        assert result.fun >= target if case.options.get("maximize") else result.fun <= target
+        is_met = result.fun >= target if case.options.get("maximize") else result.fun <= target
+        assert is_met, "success short of the target"
