@@ -85,7 +85,7 @@ def test_lsrtde_keeps_the_best_successes_and_sets_f_by_their_rate():
     run, _, x, values, _, _ = started(cde.LSRTDE(population_size=1000), 3, 1, max_evals=10**12)
     draws = run._engine.draws()
     assert draws["F"].mean() == pytest.approx(0.4 + 0.25 * np.tanh(2.5), abs=0.003)
-    parents, pbest, _, first, _ = draws["donors"].T
+    parents, first, _, pbest, _ = draws["donors"].T
     ranks = values.argsort().argsort()
     assert ranks[pbest].max() == int(700 * np.exp(-3.5)) - 1
     assert (
@@ -131,7 +131,7 @@ def test_lsrtde_gives_each_trial_of_a_small_set_the_same_exponential_chances(vio
         run = cde.LSRTDE(population_size=5).start([(0, 1)], seed=seed)
         run.ask()
         run.tell(values, violations)
-        counts[np.arange(5), ranks[run._engine.draws()["donors"][:, 3] - 10]] += 1
+        counts[np.arange(5), ranks[run._engine.draws()["donors"][:, 1] - 10]] += 1
     weights = np.exp(-3 * np.arange(5) / 5)
     assert stats.chisquare(counts, 2000 * weights / weights.sum(), axis=1).pvalue.min() > 1e-4
 

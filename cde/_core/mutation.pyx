@@ -16,6 +16,12 @@ cdef enum:
     SHORT_ROW = 3  # vectors
 
 
+cdef enum Shape:
+    ONE_DIFFERENCE
+    TWO_DIFFERENCES
+    PULLED  # two, with plan.pulls_parent: the parent is read once, not three times
+
+
 cdef inline void step_over(uint32_t* picks, const uint32_t* taken, size_t count) noexcept nogil:
     cdef size_t k
     for k in range(count):
@@ -79,7 +85,7 @@ cdef void draw_donors(State* state, Plan* plan, size_t count, int strategy) noex
 
 
 cdef inline void build(
-    State* state, Plan plan, size_t first, size_t count, bint two_differences, size_t vectors,
+    State* state, Plan plan, size_t first, size_t count, Shape shape, size_t vectors,
     const double* low, const double* high,
 ) noexcept nogil:
     cdef double** rows = state.members.rows
@@ -99,16 +105,16 @@ cdef inline void build(
     for k in range(first, first + count):
         i = plan.targets[k]
         parent, trial, crossed = parents[i], trials[i], all_crossed + i * dim
-        for j in range(5 if two_differences else 3):
-            donor[j] = rows[plan.donors[j][k]]
+        for j in range(3 if shape == ONE_DIFFERENCE else 5):
+            donor[j] = parent if shape == PULLED and j % 4 == 0 else rows[plan.donors[j][k]]
         F = splat(plan.F[k])
-        if two_differences:
+        if shape != ONE_DIFFERENCE:
             G = splat(plan.G[k])
         inside = equal(splat(0.0), splat(0.0))
         for block in range(vectors):
             j = block * WIDTH
             mutant = F * (load(donor[1] + j) - load(donor[2] + j))
-            if two_differences:
+            if shape != ONE_DIFFERENCE:
                 mutant = mutant + G * (load(donor[3] + j) - load(donor[4] + j))
             mutant = load(donor[0] + j) + mutant
             inside = inside & is_within(mutant, load(low + j), load(high + j))
@@ -117,7 +123,7 @@ cdef inline void build(
 
 
 cdef inline void build_by_length(
-    State* state, Plan plan, size_t first, size_t count, bint two_differences
+    State* state, Plan plan, size_t first, size_t count, Shape shape
 ) noexcept nogil:
     # Constant arguments give each case a loop of its own. A short row then needs no inner one, and
     # a local copy of its box stays in registers.
@@ -129,13 +135,13 @@ cdef inline void build_by_length(
         lows[block] = load(state.low + block * WIDTH)
         highs[block] = load(state.high + block * WIDTH)
     if vectors == 1:
-        build(state, plan, first, count, two_differences, 1, low, high)
+        build(state, plan, first, count, shape, 1, low, high)
     elif vectors == 2:
-        build(state, plan, first, count, two_differences, 2, low, high)
+        build(state, plan, first, count, shape, 2, low, high)
     elif vectors == SHORT_ROW:
-        build(state, plan, first, count, two_differences, SHORT_ROW, low, high)
+        build(state, plan, first, count, shape, SHORT_ROW, low, high)
     else:
-        build(state, plan, first, count, two_differences, vectors, state.low, state.high)
+        build(state, plan, first, count, shape, vectors, state.low, state.high)
 
 
 cdef size_t build_trials(State* state, Plan* plan, size_t first, size_t count) noexcept nogil:
@@ -147,10 +153,12 @@ cdef size_t build_trials(State* state, Plan* plan, size_t first, size_t count) n
     if plan.follows_leader:
         for k in range(first, first + count):
             plan.leaders[k] = state.leader
-    if plan.differences == 2:
-        build_by_length(state, plan[0], first, count, True)
+    if plan.differences == 1:
+        build_by_length(state, plan[0], first, count, ONE_DIFFERENCE)
+    elif plan.pulls_parent:
+        build_by_length(state, plan[0], first, count, PULLED)
     else:
-        build_by_length(state, plan[0], first, count, False)
+        build_by_length(state, plan[0], first, count, TWO_DIFFERENCES)
     for k in range(first, first + count):
         stray_count += strayed[k]
     k = first

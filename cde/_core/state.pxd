@@ -65,6 +65,7 @@ cdef struct Plan:
     double* second_scales
     int differences
     bint follows_leader
+    bint pulls_parent  # d0 and d4 are the parent
 
 
 cdef struct Layout:

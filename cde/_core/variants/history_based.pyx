@@ -104,7 +104,7 @@ cdef void draw_to_pbest(State* state, Plan* plan, size_t count) noexcept nogil:
     if memory.recipe.jso_rules:
         pull = 0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2
     scale_by_member(plan, count, memory.F)
-    plan.differences, plan.G = 2, plan.second_scales
+    plan.differences, plan.G, plan.pulls_parent = 2, plan.second_scales, True
     for k in range(count):
         pbest[k] = memory.order[pbest[k]]
         plan.G[k] = pull * plan.F[k]

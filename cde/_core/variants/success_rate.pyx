@@ -92,7 +92,7 @@ cdef void pick_by_rank(State* state, uint32_t* picks, size_t count) noexcept nog
 
 
 cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
-    # x + F (pbest - x) + F (r1 - r2): x and r1 are among the newest, the others among the top.
+    # x + F (r1 - r2) + F (pbest - x): x and r1 are among the newest, the others among the top.
     cdef const Sets* sets = <Sets*>state.own
     cdef uint32_t first_newest = 2 * state.capacity
     cdef uint32_t* ranked = plan.picks[4]
@@ -109,9 +109,9 @@ cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
     for k in range(count):
         plan.picks[0][k] = first_newest + sets.parents[plan.targets[k]]
         plan.picks[1][k] = sets.top_order[plan.picks[1][k]]
-    plan.donors[0], plan.donors[1], plan.donors[2] = plan.picks[0], plan.picks[1], plan.picks[0]
-    plan.donors[3], plan.donors[4] = plan.picks[2], plan.picks[3]
-    plan.differences, plan.G = 2, plan.F
+    plan.donors[0], plan.donors[1], plan.donors[2] = plan.picks[0], plan.picks[2], plan.picks[3]
+    plan.donors[3], plan.donors[4] = plan.picks[1], plan.picks[0]
+    plan.differences, plan.G, plan.pulls_parent = 2, plan.F, True
 
 
 cdef void propose(State* state) noexcept nogil:
