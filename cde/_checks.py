@@ -77,12 +77,12 @@ def as_flag(name: str, value: object, expected: str = "True or False") -> bool:
 
 
 def to_array(value: Any) -> Array | None:
-    """A C-contiguous float64 array, or None if the value is ragged or holds other things."""
+    """A C-contiguous float64 array, or None if the value is ragged, vast or not numbers."""
     if type(value) is np.ndarray and value.dtype is _FLOAT64 and value.flags.carray:
         return value
     try:
         array = np.asarray(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, MemoryError):  # a range can be longer than any memory
         return None
     if array.dtype.kind == "O":
         numbers = [to_float(item) for item in array.flat]
@@ -92,8 +92,11 @@ def to_array(value: Any) -> Array | None:
     if array.dtype.kind not in "biuf":
         return None
     if array.dtype != np.float64 or not array.flags.carray:
-        with np.errstate(all="ignore"):
-            array = array.astype(np.float64, order="C")
+        try:
+            with np.errstate(all="ignore"):
+                array = array.astype(np.float64, order="C")
+        except MemoryError:  # and so can a broadcast view
+            return None
     if is_masked_array(value):
         return np.where(np.ma.getmaskarray(value), np.nan, array)
     return array

@@ -198,3 +198,28 @@ def test_different_seeds_give_different_runs():
 @pytest.mark.parametrize("kind", [np.random.default_rng, np.random.SeedSequence])
 def test_equal_numpy_seeds_give_equal_runs(kind):
     assert fingerprint(short_run(seed=kind(3))) == fingerprint(short_run(seed=kind(3)))
+
+
+def tell(values=None, violations=None):
+    run = cde.DE().start(BOX)
+    zeros = np.zeros(len(run.ask()))
+    run.tell(zeros if values is None else values, violations)
+
+
+@pytest.mark.parametrize(
+    "vast", [range(10**18), [range(10**18)] * 2, np.broadcast_to(0.0, (10**9, 10**9))]
+)
+@pytest.mark.parametrize(
+    ("call", "name"),
+    [
+        (tell, "values"),
+        (lambda vast: tell(violations=vast), "violations"),
+        (lambda vast: cde.Constraint(bowl, vast, 1), "limits"),
+        (lambda vast: cde.minimize(lambda x: vast, BOX), "fun returned"),
+        (lambda vast: cde.differential_evolution(bowl, BOX, x0=vast), "x0"),
+        (lambda vast: cde.curve_fit(np.multiply, vast, vast, [(0, 1)]), "xdata"),
+    ],
+)
+def test_a_sequence_too_long_for_memory_is_refused_by_name(call, name, vast):
+    with pytest.raises((TypeError, ValueError), match=name):
+        call(vast)
