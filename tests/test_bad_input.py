@@ -217,6 +217,7 @@ def tell(values=None, violations=None):
         (lambda vast: cde.Constraint(bowl, vast, 1), "limits"),
         (lambda vast: cde.minimize(lambda x: vast, BOX), "fun returned"),
         (lambda vast: cde.differential_evolution(bowl, BOX, x0=vast), "x0"),
+        (lambda vast: cde.differential_evolution(bowl, vast), "bounds"),
         (lambda vast: cde.curve_fit(np.multiply, vast, vast, [(0, 1)]), "xdata"),
     ],
 )

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, NAN, isnan
 
-from .lanes cimport at_most, equal, greater, is_nan, less, mask, splat, vec
+from .lanes cimport at_most, equal, greater, is_nan, lane_bits, less, mask, splat, vec
 from .state cimport Points, Score, State
 
 
@@ -55,8 +55,6 @@ cdef inline Score score_of(const Points* points, size_t i) noexcept nogil:
 
 
 cdef inline bint beats(Score score, Score rival) noexcept nogil:
-    # The opposite of no_worse(rival, score).
-    cdef double violation = max(score.violation, 0.0), rival_violation = max(rival.violation, 0.0)
-    if violation != rival_violation:
-        return violation < rival_violation
-    return not rival.value <= score.value and not isnan(score.value)
+    return not lane_bits(no_worse(
+        splat(rival.value), splat(rival.violation), splat(score.value), splat(score.violation)
+    ))

@@ -62,7 +62,7 @@ cdef Py_ssize_t find_better(const Points* points, size_t count, Score* record) n
     cdef size_t block, start, i
     for block in range(vectors_for(count)):
         start = block * WIDTH
-        if count == 1 or lane_bits(lanes_below(count - start) & ~no_worse(
+        if count == 1 or lane_bits(~no_worse(
             splat(best.value), splat(best.violation), load(points.values + start),
             load(points.violations + start),
         )):

@@ -82,7 +82,7 @@ class Box:
 
 def _read_ends(bounds: Any) -> Array:
     # NumPy also converts text, which is how a YAML file gives 1e-3.
-    with suppress(TypeError, ValueError, OverflowError), np.errstate(over="ignore"):
+    with suppress(TypeError, ValueError, OverflowError, MemoryError), np.errstate(over="ignore"):
         pairs = np.array(bounds)
         if pairs.shape[1:] == (2,) and pairs.size and not np.iscomplexobj(pairs):
             return np.array(bounds, float).T

@@ -66,7 +66,7 @@ cdef size_t usual_offspring(size_t dim) noexcept nogil:
 
 cdef inline size_t extremes_of(size_t offspring) noexcept nogil:
     # The covariance learns from this many of the best and of the worst. The rest weigh so little
-    # that leaving them out costs about 1% in evaluations.
+    # that leaving them out costs a few percent in evaluations at most.
     return (2 * offspring + 6) // 7
 
 
