@@ -28,6 +28,7 @@ from cde._drivers import open_driver
 from cde._evaluator import Evaluator
 from cde._seeds import Noise
 from cde._workers.base import Pool
+from cde._workers.pace import Pace
 from cde._workers.pool import open_pool
 
 from .parallel import Cargo, c_function, note, notes, scenarios, wait_until, worker_threads
@@ -139,14 +140,16 @@ def test_slow_compiled_objectives_share_threads():
     assert worker_threads() == []
 
 
-def test_a_large_batch_does_not_make_cheap_points_worth_sharing(monkeypatch):
-    sent, submit = [], Pool.submit
-    monkeypatch.setattr(
-        Pool, "submit", lambda pool, job: sent.append(len(job.points)) or submit(pool, job)
-    )
-    method = cde.DE(population_size=50_000)
-    result = method.minimize(cde.functions.sphere, BOX, max_generations=30, workers=2)
-    assert 0 < sum(sent) < result.nfev / 4
+@pytest.mark.parametrize(
+    ("cost", "dim", "count", "is_shared"),
+    [(1e-7, 2, 10**6, False), (1e-5, 2, 100, True), (1e-5, 2, 10, False), (1e-5, 5000, 100, False)],
+)
+def test_a_batch_is_shared_only_if_it_repays_the_handover_of_each_point(
+    cost, dim, count, is_shared
+):
+    pace = Pace(latency=4e-5, dim=dim)
+    pace.note(cost * count, count)
+    assert pace.is_worth_sharing(count) == is_shared
 
 
 def test_compiled_objectives_too_cheap_to_share_stay_here(monkeypatch):
