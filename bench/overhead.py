@@ -13,7 +13,7 @@ from .floor import objective_alone
 from .speed import FUNCTIONS
 from .timing import nanoseconds_per_evaluation, print_costs, print_machine, print_table
 
-DIM, BUDGET, ROUNDS = 30, 300_000, 7
+DIM, BUDGET, ROUNDS, PASSES = 30, 300_000, 7, 4
 BOUNDS = [peers.BOXES["rosenbrock"]] * DIM
 OPTIONS = {"max_evals": BUDGET, "ftol": 0, "xtol": 0}
 
@@ -55,10 +55,18 @@ def with_minionpy(algorithm: str, seed: int) -> int:
 
 
 def report_own_costs() -> None:
-    """A method's own cost is its time less that of the objective alone."""
+    """A method's own cost is its time less that of the objective alone.
+
+    A difference magnifies noise, so both are timed in several passes, and keep their best.
+    """
     for function in FUNCTIONS:
         runs = {kind.__name__: partial(built_in, kind(), function) for kind in METHODS.values()}
-        costs, alone = nanoseconds_per_evaluation(runs, ROUNDS), objective_alone(function, DIM)
+        passes = [
+            nanoseconds_per_evaluation(runs, ROUNDS) | {"alone": objective_alone(function, DIM)}
+            for _ in range(PASSES)
+        ]
+        costs = {name: min(times[name] for times in passes) for name in runs}
+        alone = min(times["alone"] for times in passes)
         rows = [
             [
                 name,
