@@ -6,7 +6,7 @@ from .lanes cimport (
     WIDTH, as_vec, as_words, load, load_words, magnitude, root, splat, store, vec, vectors_for,
     words,
 )
-from .mathx cimport TWO_TO_52, cos_pi, log, sin_pi_reduced
+from .mathx cimport TWO_TO_52, cos_pi, log_of_normal, sin_pi_reduced
 from .rng cimport Rng, fill_bytes, fill_uniform
 
 
@@ -18,10 +18,14 @@ cdef void fill_normal(
     cdef double* place
     cdef vec radius, angle
     fill_uniform(rng, out, groups * DRAW_GROUP)
+    for group in range(groups):  # two short chains of dependencies overlap better than a long one
+        for k in range(half // WIDTH):
+            place = out + group * DRAW_GROUP + k * WIDTH
+            store(place, log_of_normal(1.0 - load(place), splat(0.0)))
     for group in range(groups):
         for k in range(half // WIDTH):
             place = out + group * DRAW_GROUP + k * WIDTH
-            radius = scale * root(-2.0 * log(1.0 - load(place)))
+            radius = scale * root(-2.0 * load(place))
             angle = 2.0 * load(place + half)
             store(place, centre + radius * cos_pi(angle))
             store(place + half, centre + radius * cos_pi(angle - 0.5))

@@ -27,4 +27,19 @@
 #include "lanes_vector.h"
 #endif
 
+static inline int count_flags(const int16_t *flags, size_t count) {
+    int total = 0;
+#if WIDTH >= 4
+    for (size_t j = 0; j < count; j += 16) {
+        __m256i some = _mm256_loadu_si256((const __m256i *)(flags + j));
+        size_t beyond = j + 16 > count ? j + 16 - count : 0;
+        total += __builtin_popcount((uint32_t)_mm256_movemask_epi8(some) << 2 * beyond);
+    }
+    return total / 2; /* a flag has two bytes */
+#else
+    for (size_t j = 0; j < count; j++) total -= flags[j];
+    return total;
+#endif
+}
+
 #endif

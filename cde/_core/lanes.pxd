@@ -29,7 +29,6 @@ cdef extern from "cde/_core/lanes.h" nogil:
     mask at_most(vec a, vec b)
     mask equal(vec a, vec b)
     unsigned lane_bits(mask m)  # bit k is lane k
-    unsigned count_lanes(mask m)
     vec choose(mask m, vec yes, vec no)
     words count_where(mask m, words counts)  # adds 1 in the true lanes
     # Stores the true lanes in order, and returns their number. It may write a whole vector.
@@ -45,6 +44,7 @@ cdef extern from "cde/_core/lanes.h" nogil:
     # A flag is 16 bits, -1 or 0. It is set where the top 15 of its draw are below the threshold.
     words flags_below(words draws, uint16_t threshold)
     mask load_flags(const int16_t* flags)
+    int count_flags(const int16_t* flags, size_t count)  # those that are set
 
     void swap_rows_where(mask m, double** a, double** b)
     void load_column_pair(vec* pair, double** rows, size_t j)  # columns j, j + 1 of WIDTH rows

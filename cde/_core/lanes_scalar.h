@@ -20,7 +20,6 @@ static inline mask less(vec a, vec b) { return -(mask)(a < b); }
 static inline mask at_most(vec a, vec b) { return -(mask)(a <= b); }
 static inline mask equal(vec a, vec b) { return -(mask)(a == b); }
 static inline unsigned lane_bits(mask m) { return m & 1; }
-static inline unsigned count_lanes(mask m) { return m & 1; }
 static inline vec choose(mask m, vec yes, vec no) { return m ? yes : no; }
 static inline words count_where(mask m, words counts) { return counts - m; }
 static inline size_t pack_where(double *p, mask m, vec v) { *p = v; return m & 1; }

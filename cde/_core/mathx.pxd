@@ -105,9 +105,8 @@ cdef inline vec exp(vec x) noexcept nogil:
     return (1.0 + (r + r2 * (low + high * r4))) * power_of_two(part) * power_of_two(whole - part)
 
 
-cdef inline vec log(vec x) noexcept nogil:
-    cdef vec lift = choose(less(x, splat(2.2250738585072014e-308)), splat(54.0), splat(0.0))
-    cdef vec normal = x * power_of_two(lift)
+cdef inline vec log_of_normal(vec normal, vec lift) noexcept nogil:
+    # log(normal / 2^lift), for a number that is positive, finite and not subnormal.
     # normal = 2^exponent (1 + f), with 1 + f between the square roots of 1/2 and 2.
     cdef vec biased = as_vec(
         ((as_words(normal) + 0x00095F619980C433ULL) >> 52) | as_words(splat(TWO_TO_52))
@@ -120,8 +119,12 @@ cdef inline vec log(vec x) noexcept nogil:
         + (0.28571428626001427 + 0.22222211130560726 * z) * z2
         + (0.18182889433757515 + 0.15331711346672997 * z + 0.14616576421644387 * z2) * (z2 * z2)
     )
-    cdef vec result = exponent * LN2_HEAD + (f - (s * (f - series) - exponent * LN2_TAIL))
-    result = choose(is_finite(x), result, x)
+    return exponent * LN2_HEAD + (f - (s * (f - series) - exponent * LN2_TAIL))
+
+
+cdef inline vec log(vec x) noexcept nogil:
+    cdef vec lift = choose(less(x, splat(2.2250738585072014e-308)), splat(54.0), splat(0.0))
+    cdef vec result = choose(is_finite(x), log_of_normal(x * power_of_two(lift), lift), x)
     result = choose(at_most(x, splat(0.0)), splat(NAN), result)
     return choose(equal(x, splat(0.0)), splat(-INFINITY), result)
 

@@ -4,14 +4,14 @@ The members are its top set, followed by room for a generation's successes. Its 
 after that.
 """
 
-from libc.stdint cimport int16_t, int64_t, uint32_t
+from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
 from ..algebra cimport copy_row
 from ..archive cimport Archive, store_indices, store_reals, stored_whole
 from ..crossover cimport draw_binomial
 from ..draws cimport fill_normal
-from ..lanes cimport WIDTH, count_lanes, lanes_below, load_flags
+from ..lanes cimport count_flags
 from ..mathx cimport scalar_exp
 from ..ranking cimport gather_best, make_keys, split_off_best
 from ..repair cimport make_trials
@@ -91,24 +91,37 @@ cdef void pick_by_rank(State* state, uint32_t* picks, size_t count) noexcept nog
         challenged = <size_t>(more * count + rounding)
 
 
+cdef inline void shift_indices(
+    uint32_t* out, const uint32_t* indices, size_t count, uint32_t offset
+) noexcept nogil:
+    cdef size_t k
+    for k in range(count):
+        out[k] = offset + indices[k]
+
+
+cdef inline void look_up(
+    uint32_t* out, const uint32_t* table, const uint32_t* places, size_t count, uint32_t offset
+) noexcept nogil:
+    cdef size_t k
+    for k in range(count):
+        out[k] = offset + table[places[k]]
+
+
 cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
     # x + F (r1 - r2) + F (pbest - x): x and r1 are among the newest, the others among the top.
     cdef const Sets* sets = <Sets*>state.own
     cdef uint32_t first_newest = 2 * state.capacity
     cdef uint32_t* ranked = plan.picks[4]
-    cdef size_t turn = below(&state.rng, count), k  # gives every trial the same chances
+    cdef size_t turn = below(&state.rng, count)  # gives every trial the same chances
     cdef double tanh = 1 - 2 / (scalar_exp(10 * sets.success_rate) + 1)  # of 5 SR
     fill_below(&state.rng, plan.picks[1], count, sets.greedy_count)
     fill_below(&state.rng, plan.picks[3], count, state.size)
     fill_normal(&state.rng, plan.F, count, 0.4 + 0.25 * tanh, 0.02)
     pick_by_rank(state, ranked, count)
-    for k in range(turn):
-        plan.picks[2][count - turn + k] = first_newest + ranked[k]
-    for k in range(turn, count):
-        plan.picks[2][k - turn] = first_newest + ranked[k]
-    for k in range(count):
-        plan.picks[0][k] = first_newest + sets.parents[plan.targets[k]]
-        plan.picks[1][k] = sets.top_order[plan.picks[1][k]]
+    shift_indices(plan.picks[2] + count - turn, ranked, turn, first_newest)
+    shift_indices(plan.picks[2], ranked + turn, count - turn, first_newest)
+    look_up(plan.picks[0], sets.parents, plan.targets, count, first_newest)
+    look_up(plan.picks[1], sets.top_order, plan.picks[1], count, 0)
     plan.donors[0], plan.donors[1], plan.donors[2] = plan.picks[0], plan.picks[2], plan.picks[3]
     plan.donors[3], plan.donors[4] = plan.picks[1], plan.picks[0]
     plan.differences, plan.G, plan.pulls_parent = 2, plan.F, True
@@ -131,14 +144,6 @@ cdef void propose(State* state) noexcept nogil:
     draw_binomial(state, sets.CR, 1)
     make_trials(state, 0, size)
     offer(state, state.trials, size)
-
-
-cdef inline int64_t count_flags(const int16_t* flags, size_t count) noexcept nogil:
-    cdef size_t rest = count % WIDTH, block
-    cdef int64_t total = count_lanes(load_flags(flags + count - rest) & lanes_below(rest))
-    for block in range(count // WIDTH):
-        total += count_lanes(load_flags(flags + block * WIDTH))
-    return total
 
 
 cdef size_t collect_successes(State* state, Sets* sets) noexcept nogil:
