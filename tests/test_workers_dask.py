@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import threading
 import traceback
 from pathlib import Path
 
@@ -100,13 +101,35 @@ def test_p7_a_killed_worker_changes_nothing_and_its_successor_gets_the_args(clie
     assert len(notes(loads)) == len({*notes(loads)}) == 3
 
 
-def test_a_client_that_closes_is_an_error(client):
+@pytest.mark.parametrize("recount_seconds", [0, 1000], ids=["counting workers", "submitting"])
+def test_a_client_that_closes_is_an_error(client, monkeypatch, recount_seconds):
+    monkeypatch.setattr("cde._workers.cluster._RECOUNT_SECONDS", recount_seconds)
     other = distributed.Client(client.cluster, set_as_default=False)
-    with pytest.raises(Exception, match=r"(?i)closed") as caught:
+    with pytest.raises(RuntimeError, match="Dask client was closed") as caught:
         cde.minimize(lambda x: x @ x, BOX, workers=other, callback=lambda _: other.close(), **SHORT)
     assert caught.value.cde_result.nfev == 20
     with pytest.raises(ValueError, match="workers is a closed Dask client"):
         cde.minimize(never_called, BOX, workers=other)
+
+
+def test_a_client_that_closes_while_jobs_are_out_is_an_error(client, tmp_path):
+    other = distributed.Client(client.cluster, set_as_default=False)
+    started, released = tmp_path / "started", tmp_path / "released"
+
+    def waiting(x):
+        started.touch()
+        wait_until(released.exists)
+        return x @ x
+
+    def close():
+        wait_until(started.exists)
+        other.close()
+        released.touch()
+
+    (closer := threading.Thread(target=close)).start()
+    with pytest.raises(RuntimeError, match="Dask client was closed"):
+        cde.minimize(waiting, BOX, workers=other, **SHORT)
+    closer.join()
 
 
 def run_example(example, folder, **environment):

@@ -60,7 +60,7 @@ class Pool(Generic[J, R]):
         except Empty:
             return
         for future in [first, *(self._finished.get() for _ in range(self._finished.qsize()))]:
-            job, outcome = self._jobs[future], future.result()
+            job, outcome = self._jobs[future], self._fetch(future)
             if not isinstance(outcome, Failure):
                 yield job, outcome
             elif isinstance(outcome.error, Cancelled):  # the worker lacks the task
@@ -92,6 +92,9 @@ class Pool(Generic[J, R]):
     def _start(self, job: J) -> Any:
         """A future of the job's result, or of a Failure."""
         raise NotImplementedError
+
+    def _fetch(self, future: Any) -> Any:
+        return future.result()
 
     def _start_again(self, job: J) -> Any:
         raise RuntimeError("A worker dropped a job, as if the run had been stopped.")

@@ -3,8 +3,8 @@
 import threading
 import time
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from distributed import WorkerPlugin, get_worker
@@ -64,16 +64,32 @@ class OnCluster(Pool[J, R]):
     @property
     def size(self) -> int:
         if time.monotonic() - self._counted_at >= _RECOUNT_SECONDS:
-            self._size = max(sum(self._client.nthreads().values()), 1)
+            with self._explaining_closure():
+                self._size = max(sum(self._client.nthreads().values()), 1)
             self._counted_at = time.monotonic()
         return self._size
 
+    @contextmanager
+    def _explaining_closure(self) -> Iterator[None]:
+        """What a closed client raises depends on the call, and seldom names the cause."""
+        try:
+            yield
+        except Exception as error:
+            if self._client.status in ("closing", "closed"):
+                raise RuntimeError("The Dask client was closed during the run.") from error
+            raise
+
     def _start(self, job: J) -> Any:
-        if not self._is_delivered:
-            self._is_delivered = True
-            self._client.register_plugin(self._delivery, name=self._name)
-        key = f"cde-{uuid.uuid4().hex}"
-        return self._client.submit(_perform, self._name, _Opaque(job), key=key)
+        with self._explaining_closure():
+            if not self._is_delivered:
+                self._is_delivered = True
+                self._client.register_plugin(self._delivery, name=self._name)
+            key = f"cde-{uuid.uuid4().hex}"
+            return self._client.submit(_perform, self._name, _Opaque(job), key=key)
+
+    def _fetch(self, future: Any) -> Any:
+        with self._explaining_closure():
+            return future.result()
 
     def _start_again(self, job: J) -> Any:
         """A worker that shuts down withdraws its plugins, and one that is starting may lack it."""
