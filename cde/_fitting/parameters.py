@@ -109,7 +109,7 @@ class _Signature:
             if not isinstance(key, str) or not (self.star or self.takes_any_keyword):
                 raise ValueError(
                     f"bounds names {shown(key)}, which is not a parameter of the model."
-                    f"{nearest_hint(str(key), self.known)} Its parameters: {_listed(self.known)}."
+                    f"{nearest_hint(str(key), self.known)} Use one of: {_listed(self.known)}."
                 )
         missing = [name for name in self.required if name not in keys]
         if missing:

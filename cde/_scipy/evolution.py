@@ -18,7 +18,7 @@ from .polish import USERS_LEVEL, polish_result
 from .randomness import draw_seed, read_source, resolves_rng
 from .search import Search
 from .strategy import CallableStrategy
-from .workers import spread_over
+from .workers import read_spread, spread_over
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -105,7 +105,13 @@ def differential_evolution(
     tol, atol = settings.read_number("tol", tol), settings.read_number("atol", atol)
     maxiter = settings.read_maxiter(maxiter)
     size, options = settings.first_population(box, popsize, init, x0, run_seed)
-    updating, vectorized = _overridden(updating if method is None else "", workers, vectorized)
+    disp, is_polished = settings.read_switch("disp", disp), settings.read_switch("polish", polish)
+    spread = read_spread(workers)
+    updating, vectorized = _overridden(
+        settings.read_updating(updating) if method is None else "",
+        spread is not None,
+        settings.read_switch("vectorized", vectorized),
+    )
 
     own_trials = None
     if method is None:
@@ -122,18 +128,17 @@ def differential_evolution(
     )
     search = Search(run, objective, limits, own_trials)
 
-    with spread_over(workers, objective):
-        result = search.finish(callback, bool(disp), tol)
-        if polish:
-            polish_result(result, polish, objective, box, limits, constraints, bool(disp))
+    with spread_over(spread, objective):
+        result = search.finish(callback, disp, tol)
+        if is_polished:
+            polish_result(result, polish, objective, box, limits, constraints, disp)
     if result.get("maxcv"):
         result.message = f"The solution does not satisfy the constraints, MAXCV = {result.maxcv}"
     return result
 
 
-def _overridden(updating: str, workers: object, vectorized: object) -> tuple[str, bool]:
+def _overridden(updating: str, is_spread: bool, vectorized: bool) -> tuple[str, bool]:
     """Workers override vectorising, and both need whole generations."""
-    is_spread = workers != 1
     if updating == "immediate" and (is_spread or vectorized):
         warnings.warn(
             f"differential_evolution: the '{'workers' if is_spread else 'vectorized'}' keyword has "
@@ -146,4 +151,4 @@ def _overridden(updating: str, workers: object, vectorized: object) -> tuple[str
             "differential_evolution: the 'workers' keyword overrides the 'vectorized' keyword",
             stacklevel=USERS_LEVEL,
         )
-    return updating, bool(vectorized) and not is_spread
+    return updating, vectorized and not is_spread

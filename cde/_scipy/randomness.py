@@ -49,7 +49,7 @@ def read_source(seed: object) -> Source:
         return np.random.mtrand._rand
     if isinstance(seed, np.random.Generator | np.random.RandomState):
         return seed
-    if isinstance(seed, int | np.integer) and 0 <= seed < 2**32:
+    if isinstance(seed, int | np.integer) and hasattr(seed, "__index__") and 0 <= seed < 2**32:
         return np.random.RandomState(seed)
     raise ValueError(
         f"seed is {shown(seed)}. Pass an int from 0 to 2**32 - 1, a Generator, a RandomState or "

@@ -31,6 +31,18 @@ def read_number(name: str, value: Any) -> float:
     return number
 
 
+def read_switch(name: str, value: object) -> bool:
+    """SciPy goes by truth, which an array lacks."""
+    try:
+        return bool(value)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} is {shown(value)}. Pass True or False.") from None
+
+
+def read_updating(updating: object) -> str:
+    return as_choice("updating", updating, ["immediate", "deferred"])
+
+
 def read_maxiter(maxiter: object) -> int:
     if maxiter is None:
         return _DEFAULT_MAXITER
@@ -85,7 +97,6 @@ def classic(strategy: Any, mutation: object, recombination: object, updating: An
             "The mutation constant must be a float in U[0, 2), or specified as a tuple(min, max), "
             f"but mutation is {shown(mutation)}. Pass numbers from 0 to below 2."
         )
-    as_choice("updating", updating, ["immediate", "deferred"])
     if callable(strategy):
         return DE(population_size=size)
     if not isinstance(strategy, str) or strategy not in STRATEGIES:

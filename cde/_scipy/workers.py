@@ -1,11 +1,13 @@
 """SciPy's `workers`: a map, or a number of processes."""
 
+import math
 import os
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,18 +21,27 @@ from .objective import Objective, as_scalar
 _JOBS_PER_WORKER = 4  # in a generation, as in multiprocessing's map
 
 
+def read_spread(workers: Any) -> Any:
+    """A map, a count or a pool; or None for 1, which evaluates here."""
+    if isinstance(workers, Real) and workers == 1:
+        return None
+    if callable(workers):
+        return workers
+    from .._workers.choice import read_workers
+
+    is_float = isinstance(workers, float) and math.isfinite(workers)
+    return read_workers(int(workers) if is_float else workers)
+
+
 @contextmanager
 def spread_over(workers: Any, objective: Objective) -> Iterator[None]:
     """Inside the block, the objective is evaluated by the workers."""
+    is_built_in = isinstance(objective.call.fun, Function)  # which costs less than a hand-over
     with ExitStack() as stack:
         if callable(workers):
             objective.use_map(workers)
-        elif workers != 1:
-            from .._workers.choice import read_workers
-
-            workers = read_workers(int(workers) if isinstance(workers, float) else workers)
-            if not isinstance(objective.call.fun, Function):  # which costs less than a hand-over
-                objective.evaluate_rows = partial(_share, _open(stack, workers, objective.call))
+        elif workers is not None and not is_built_in:
+            objective.evaluate_rows = partial(_share, _open(stack, workers, objective.call))
         yield
 
 

@@ -1,6 +1,8 @@
 """Reads the `workers` option."""
 
+import operator
 import os
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from .._checks import shown
@@ -33,8 +35,8 @@ def read_workers(workers: Any) -> Workers:
         pool: Workers = workers
         return pool
     is_count = hasattr(workers, "__index__") and not isinstance(workers, bool)
-    if is_count and getattr(workers, "ndim", 0) == 0:
-        count: int = workers.__index__()
+    with suppress(TypeError):  # of an array that is not one whole number
+        count = operator.index(workers) if is_count else 0
         if count == -1 or 1 <= count <= MAX_WORKERS:
             return count_cores() if count == -1 else count
     raise (ValueError if is_count else TypeError)(

@@ -9,10 +9,10 @@ from fractions import Fraction
 import numpy as np
 
 
-def draw_junk(dice):
+def all_junk():
     endless = []
     endless.append(endless)
-    return dice.pick(
+    return (
         *[None, True, False, 0, -1, 1, 2, 0.5, -0.0, 5e-324, 1e308, 2**63, 2**64, -(10**5000)],
         *[10**400, math.nan, math.inf, -math.inf, 1j, Fraction(1, 3), Decimal("sNaN")],
         *["", "1", "latin", "a\0b", "\ud800", "%s%n" * 99, b"1", object(), int, len, ...],
@@ -23,6 +23,10 @@ def draw_junk(dice):
         *[np.array(["a"]), np.array([1j]), np.array(None), np.zeros(2, "f8,f8"), np.float16(3)],
         *[np.datetime64("2020"), np.timedelta64(1), np.uint64(2**64 - 1), np.longdouble("1e400")],
     )
+
+
+def draw_junk(dice):
+    return dice.pick(*all_junk())
 
 
 def draw_vast_junk(dice):

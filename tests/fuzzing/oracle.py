@@ -6,7 +6,7 @@ import numpy as np
 from numpy.testing import assert_array_equal
 
 ADVICE = re.compile(
-    r"\b([Pp]ass|[Uu]se|Return|[Cc]all|Move|Swap|Leave|Widen|Join|To \w+|The options:) "
+    r"\b([Pp]ass|[Uu]se|Return|[Cc]all|Add|Move|Swap|Leave|Widen|Join|To \w+|The options:) "
 )
 
 

@@ -105,6 +105,7 @@ def test_results_and_warnings_have_scipys_form(options):
         ({"constraints": LinearConstraint([1, 1, 1], 0, 1)}, ValueError, "a column for each"),
         ({"constraints": NonlinearConstraint(sum, [0] * 3, 1)}, RuntimeError, "wrong shape"),
         ({"callback": 3}, TypeError, "callback is 3"),
+        ({"polish": np.array([1, 2])}, TypeError, "polish is"),
         ({"workers": 0, "updating": "deferred"}, ValueError, "workers is 0"),
         ({"workers": lambda f: f, "updating": "deferred"}, RuntimeError, "map-like"),
         ({"workers": lambda f, xs: [1], "updating": "deferred"}, RuntimeError, "map-like"),
