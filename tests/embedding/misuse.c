@@ -1,4 +1,5 @@
 /* misuse FOLDER METHOD...: every mistake gets a code and a message. Link with --wrap for malloc. */
+#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,12 +28,16 @@ static cde_error error;
 static long allocations_left = -1; /* before one fails */
 void *__real_malloc(size_t size), *__real_calloc(size_t n, size_t size);
 void *__real_realloc(void *old, size_t size);
-void *__wrap_malloc(size_t size) { return allocations_left-- ? __real_malloc(size) : NULL; }
+static void *refuse(void) { /* in a static link, libc's own calls come here too */
+    errno = ENOMEM;
+    return NULL;
+}
+void *__wrap_malloc(size_t size) { return allocations_left-- ? __real_malloc(size) : refuse(); }
 void *__wrap_calloc(size_t n, size_t size) {
-    return allocations_left-- ? __real_calloc(n, size) : NULL;
+    return allocations_left-- ? __real_calloc(n, size) : refuse();
 }
 void *__wrap_realloc(void *old, size_t size) {
-    return allocations_left-- ? __real_realloc(old, size) : NULL;
+    return allocations_left-- ? __real_realloc(old, size) : refuse();
 }
 
 static double bowl(const double *p, size_t dim, void *data) {

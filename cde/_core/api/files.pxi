@@ -1,6 +1,6 @@
 # cde_save and cde_load.
 
-from libc.errno cimport errno
+from libc.errno cimport ENOMEM, errno
 from libc.stdio cimport (
     FILE, SEEK_END, fclose, fflush, fopen, fread, fseek, ftell, fwrite, remove, rewind, snprintf,
 )
@@ -91,6 +91,8 @@ cdef ErrorCode read_file(
     # Of a foreign file, only the header.
     cdef unsigned char[HEADER_BYTES] header
     cdef FILE* file = fopen(path, "rb")
+    if file == NULL and errno == ENOMEM:
+        return no_memory_for("the checkpoint", error)
     if file == NULL:
         return fail(error, FILE_ERROR, "%.200s cannot be read (%.60s). Pass the path of a "
                     "checkpoint.", path, strerror(errno))
