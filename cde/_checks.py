@@ -57,11 +57,15 @@ def as_number(name: str, value: object) -> float:
     return number
 
 
-def as_count(name: str, value: Any, lowest: int, highest: int | None = None) -> int:
+def to_int(value: Any) -> int | None:
     try:
-        count = None if isinstance(value, (bool, np.bool_)) else operator.index(value)
+        return None if isinstance(value, (bool, np.bool_)) else operator.index(value)
     except TypeError:
-        count = None
+        return None
+
+
+def as_count(name: str, value: Any, lowest: int, highest: int | None = None) -> int:
+    count = to_int(value)
     if count is not None and count >= lowest and (highest is None or count <= highest):
         return count
     span = f"{lowest} or more" if highest is None else f"from {lowest} to {highest:,}"

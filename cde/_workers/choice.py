@@ -1,11 +1,9 @@
 """Reads the `workers` option."""
 
-import operator
 import os
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
-from .._checks import shown
+from .._checks import shown, to_int
 from .._extras import require
 from .._pointers import instance_of
 
@@ -34,11 +32,10 @@ def read_workers(workers: Any) -> Workers:
     if is_dask_client(workers) or instance_of(workers, "concurrent.futures", "Executor"):
         pool: Workers = workers
         return pool
+    count = to_int(workers)
+    if count is not None and (count == -1 or 1 <= count <= MAX_WORKERS):
+        return count_cores() if count == -1 else count
     is_count = hasattr(workers, "__index__") and not isinstance(workers, bool)
-    with suppress(TypeError):  # of an array that is not one whole number
-        count = operator.index(workers) if is_count else 0
-        if count == -1 or 1 <= count <= MAX_WORKERS:
-            return count_cores() if count == -1 else count
     raise (ValueError if is_count else TypeError)(
         f"workers is {shown(workers)}. Pass 1 to {MAX_WORKERS:,}, -1 for all cores, a "
         "concurrent.futures.Executor or a Dask client."
