@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from .._calls import Call
-from .._checks import Array
+from .._checks import Array, to_float
 from .._compiled import suits_threads
 from ..functions import Function
 from .objective import Objective, as_scalar
@@ -23,7 +22,7 @@ _JOBS_PER_WORKER = 4  # in a generation, as in multiprocessing's map
 
 def read_spread(workers: Any) -> Any:
     """A map, a count or a pool; or None for 1, which evaluates here."""
-    if isinstance(workers, Real) and workers == 1:
+    if to_float(workers) == 1:
         return None
     if callable(workers):
         return workers

@@ -51,6 +51,8 @@ def test_the_signature_is_scipys_and_a_method():
         {"mutation": 0.5, "recombination": -1, "args": None},
         {"updating": "deferred", "workers": map},
         {"workers": map, "vectorized": True},
+        {"workers": np.array(1)},
+        {"workers": np.True_},
         {"vectorized": True, "func": lambda x: bowl(x.T)},
         {"func": lambda x, a, b: bowl(x - a + b), "args": np.ones(2)},
         {"func": lambda x: np.array([bowl(x)])},
