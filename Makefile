@@ -2,56 +2,74 @@ PYTHON ?= python3
 NEWER_PYTHON ?= python3.13
 VENV ?= .venv
 BIN := $(VENV)/bin
-SOURCES := setup.py pyproject.toml $(shell find cde -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
+BUILD := $(BIN)/python setup.py --quiet build_ext --inplace
+INSTALL := $(BIN)/python -m pip install --quiet --no-build-isolation --editable
 SANITIZED := packaging/sanitize.sh $(abspath $(BIN))/python
-THREADED_TESTS := tests/fuzzing tests/embedding/test_compiled_objectives.py \
-	tests/scipy_front/test_evaluation.py tests/test_compare_workers.py tests/test_many_numba.py \
-	tests/test_many_workers.py tests/test_objective_values.py tests/test_reporting.py \
-	tests/test_workers.py tests/test_workers_dask.py
+THREADED_TESTS := tests/fuzzing tests/core/api/test_compiled_objectives.py tests/drive \
+	tests/scipy/test_evaluation.py tests/compare/test_workers.py tests/many \
+	tests/problem/test_objective_values.py
+TESTS ?= tests/core tests/methods tests/run tests/test_structure.py
+QUICK = OMP_NUM_THREADS=1 $(BIN)/python -m pytest --quiet --numprocesses auto -m 'not slow' $(TESTS)
 BENCHES := speed overhead calls papers scaling embedding dropin workers many checkpoints
 
-.PHONY: run test lint bench sanitize fuzz check-installs check-compilers clean
+.PHONY: run release dev debug quick quick-debug test lint bench sanitize fuzz check-installs check-compilers clean
 
-run: $(VENV)/built
+run: release
 	$(BIN)/python docs/examples/eckerle4.py
 
-test: $(VENV)/extra-test
+# Each kind of build replaces the last in cde/, and compiles only what has changed.
+release: $(VENV)/installed
+	CDE_BUILD=release $(BUILD)
+
+dev debug: $(VENV)/extra-test
+	CDE_BUILD=$@ $(BUILD)
+
+quick: dev
+	$(QUICK)
+
+quick-debug: debug
+	$(QUICK)
+
+test: $(VENV)/extra-test release
 	$(BIN)/python -m pytest
 
 lint: $(VENV)/extra-test $(VENV)/extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint $$(find cde tests docs bench -name '*.pyx' -o -name '*.px[di]')
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-bench: $(VENV)/extra-bench
+bench: $(VENV)/extra-bench release
 	for name in $(BENCHES); do $(BIN)/python -m bench.$$name || exit; done
 
 sanitize: $(VENV)/extra-test
 	$(SANITIZED) address -m pytest --numprocesses $$(nproc)
 	$(SANITIZED) address -m tests.fuzzing 60
-	$(SANITIZED) address -m tests.checkpoints.forging 60
+	$(SANITIZED) address -m tests.run.checkpoint.forging 60
 	$(SANITIZED) thread -m pytest --numprocesses $$(nproc) $(THREADED_TESTS)
 
-fuzz: $(VENV)/extra-test
+fuzz: $(VENV)/extra-test release
 	$(BIN)/python -m tests.fuzzing 600
 
 check-installs:
 	packaging/check-installs.sh $(PYTHON) $(NEWER_PYTHON)
 
-check-compilers: $(VENV)/extra-test
+check-compilers: $(VENV)/extra-test release
 	packaging/check-compilers.sh $(abspath $(BIN))/python
 
 clean:
-	rm -rf build dist *.egg-info cde/*.so cde/lib $(VENV)/built $(VENV)/extra-*
+	rm -rf build dist *.egg-info cde/*.so cde/_binding/*.so cde/lib $(VENV)/installed $(VENV)/extra-*
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/built: $(SOURCES) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+# Without isolation, whose fresh copy of Cython would make every translated file look stale.
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet 'setuptools>=77' 'Cython>=3.1,<4'
+	$(INSTALL) .
 	touch $@
 
-$(VENV)/extra-%: $(SOURCES) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
-	touch $@ $(VENV)/built
+$(VENV)/extra-%: $(VENV)/installed
+	$(INSTALL) '.[$*]'
+	touch $@

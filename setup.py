@@ -1,15 +1,20 @@
 """Builds the core once for each instruction set, and links the copies into each product.
 
-The products are two Python extensions and libcde. docs/architecture.md explains the scheme.
+The products are two Python extensions and libcde. docs/architecture.md explains the scheme,
+and CONTRIBUTING.md the kinds of build that CDE_BUILD chooses.
 """
 
+import hashlib
 import os
 import re
 import shlex
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
+from functools import cache
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -18,8 +23,9 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 CORE = Path("cde/_core")
-GENERATED = Path("build/cython")
-LIBRARY = CORE / "library.pyx"  # the only module that the extensions leave out
+KIND = os.environ.get("CDE_BUILD") or "release"
+GENERATED = Path("build/cython-debug" if KIND == "debug" else "build/cython")
+LIBRARY = CORE / "api/library.pyx"  # the only module that the extensions leave out
 # Compiled once, for the baseline.
 PORTABLE = {
     "archive",
@@ -27,9 +33,10 @@ PORTABLE = {
     "errors",
     "identity",
     "library",
+    "named_settings",
     "objective",
     "problem",
-    "settings",
+    "rules",
 }
 INCLUDE_DIRS = [".", "cde/include"]
 LIMITED_API = ("Py_LIMITED_API", "0x030B0000")
@@ -45,6 +52,18 @@ GNU_FLAGS = [
     "-fvisibility=hidden",
     "-Wno-sign-compare",  # Cython compares its unsigned loop counters with int constants
 ]
+# These come last. The kinds other than a release have the baseline alone.
+KINDS = {
+    "release": [],
+    "dev": ["-O1"],
+    "debug": [
+        "-O1",
+        "-g",
+        "-DCDE_DEBUG",
+        "-fsanitize=bounds",
+        "-fsanitize-undefined-trap-on-error",
+    ],
+}
 MSVC_FLAGS = ["/O2", "/fp:precise"]
 X86_PATHS = {
     "avx2": ["-mavx2"],
@@ -58,22 +77,42 @@ FINDERS = {
 }
 DIRECTIVES = {
     "language_level": 3,
-    "boundscheck": False,
+    "boundscheck": KIND == "debug",
     "wraparound": False,
     "cdivision": True,
-    "initializedcheck": False,
+    "initializedcheck": KIND == "debug",
     "auto_pickle": False,
 }
 
 
+def found(pattern: str, files: Iterable[Path]) -> list[str]:
+    return [name for file in files for name in re.findall(pattern, file.read_text(), re.M)]
+
+
+def described_methods() -> list[str]:
+    return found(r"^cdef public void describe_(\w+)\(", sorted(CORE.glob("methods/*.pyx")))
+
+
+def check_table() -> None:
+    """Each method needs its module, its row and its class."""
+    table, classes = CORE / "methods/table.h", Path("cde/methods").glob("_*.py")
+    places = {
+        "a function describe_NAME in cde/_core/methods": described_methods(),
+        f"ROW(NAME) in {table.as_posix()}": found(r"^ +ROW\((\w+)\)", [table]),
+        "its class in cde/methods": [n.lower() for n in found(r"^class ([A-Z]\w*)\(", classes)],
+    }
+    for place, names in places.items():
+        for name in sorted(set().union(*places.values()) - set(names)):
+            sys.exit(f"The method {name} lacks {place.replace('NAME', name)}.")
+
+
+@cache
 def linked_names(portable: bool) -> list[str]:
     """The functions that the core's modules declare for each other."""
-    return [
-        name
-        for contract in sorted(CORE.rglob("*.pxd"))
-        if (contract.stem in PORTABLE) == portable
-        for name in re.findall(r"^cdef extern (?!from)[^(]*?(\w+)\(", contract.read_text(), re.M)
-    ]
+    contracts = [pxd for pxd in sorted(CORE.rglob("*.pxd")) if (pxd.stem in PORTABLE) == portable]
+    return found(r"^cdef extern (?!from)[^(]*?(\w+)\(", contracts) + (
+        [] if portable else [f"describe_{name}" for name in described_methods()]
+    )
 
 
 def wrapper_text(source: Path, path: str) -> str:
@@ -82,6 +121,11 @@ def wrapper_text(source: Path, path: str) -> str:
     prefixes = dict.fromkeys(linked_names(portable=True), "cde_")
     prefixes |= dict.fromkeys(linked_names(portable=False), f"cde_{path}_")
     prefixes[f"__pyx_module_is_main_{module}"] = f"cde_{path}"
+    # Only the names that it uses, so that a new function elsewhere does not rebuild it.
+    translated = (GENERATED / source).with_suffix(".c")
+    used = set(re.findall(r"\w+", translated.read_text()))
+    if "cde_describers" in used:
+        used |= {f"describe_{name}" for name in described_methods()}
     lines = [
         "#include <Python.h>",
         # Nothing calls the module's initialiser. Once static, it is dropped with all of Python.
@@ -91,17 +135,18 @@ def wrapper_text(source: Path, path: str) -> str:
         "#ifdef __GNUC__",
         "#define CYTHON_INLINE inline __attribute__((always_inline))",
         "#endif",
-        *(f"#define {name} {prefix}{name}" for name, prefix in prefixes.items()),
-        f'#include "{(GENERATED / source).with_suffix(".c").as_posix()}"',
+        *(f"#define {name} {prefix}{name}" for name, prefix in prefixes.items() if name in used),
+        f'#include "{translated.as_posix()}"',
     ]
     return "\n".join(lines) + "\n"
 
 
 class BuildWithCore(build_ext):
     def run(self) -> None:
+        self.force = True  # the last link may have been of another kind; objects are still reused
         super().run()
         # Only now does an in-place build give the path in the checkout.
-        folder = Path(self.get_ext_fullpath("cde._binding")).with_name("lib")
+        folder = Path(self.get_ext_fullpath("cde.capi")).with_name("lib")
         folder.mkdir(exist_ok=True)
         shared, static = self.link_libraries(folder)
         fields = {"VERSION": self.distribution.get_version(), "SHARED": shared, "STATIC": static}
@@ -114,9 +159,9 @@ class BuildWithCore(build_ext):
 
     def build_extensions(self) -> None:
         self.gnu = self.compiler.compiler_type != "msvc"
-        self.flags = GNU_FLAGS if self.gnu else MSVC_FLAGS
+        self.flags = GNU_FLAGS + KINDS[KIND] if self.gnu else MSVC_FLAGS
         paths: dict[str, list[str]] = {"baseline": []}
-        if self.gnu and self.targets_x86_64():
+        if self.gnu and KIND == "release" and self.targets_x86_64():
             paths |= X86_PATHS
             self.flags = [*self.flags, "-DCDE_X86_PATHS"]
         jobs = [
@@ -125,15 +170,19 @@ class BuildWithCore(build_ext):
             for path, flags in paths.items()
             if path == "baseline" or source.stem not in PORTABLE
         ]
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            core = list(pool.map(self.compile_copy, *zip(*jobs, strict=True)))
         export = '__attribute__((visibility("default")))' if self.gnu else "__declspec(dllexport)"
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            own = [
+                pool.submit(self.compile_once, Path(each.sources[0]), [], each.define_macros)
+                for each in self.extensions
+            ]
+            core = list(pool.map(self.compile_copy, *zip(*jobs, strict=True)))
         entry_points = self.compile_copy(LIBRARY, "baseline", [f"-DCDE_API={export}"])
         self.library_objects = [entry_points, *core]
-        for extension in self.extensions:
-            extension.extra_compile_args = self.flags
-            extension.extra_objects = extension.depends = core
-        super().build_extensions()
+        for extension, compiled in zip(self.extensions, own, strict=True):
+            linked = copy(extension)  # an sdist still needs the sources
+            linked.sources, linked.extra_objects = [], [compiled.result(), *core]
+            self.build_extension(linked)
 
     def link_libraries(self, folder: Path) -> tuple[str, str]:
         """Returns the file names of the shared library and the static one."""
@@ -162,41 +211,47 @@ class BuildWithCore(build_ext):
 
     def compile_copy(self, source: Path, path: str, flags: list[str]) -> str:
         # An archive knows its members by file name alone, so the name includes the path.
-        wrapper = Path("build/core", "_".join((path, *source.relative_to(CORE).parts)))
-        wrapper = wrapper.with_suffix(".c")
+        name = "_".join((path, *source.relative_to(CORE).parts))
+        wrapper = (GENERATED / "copies" / name).with_suffix(".c")
         wrapper.parent.mkdir(parents=True, exist_ok=True)
         text = wrapper_text(source, path)
         if not wrapper.exists() or wrapper.read_text() != text:
             wrapper.write_text(text)
+        return self.compile_once(wrapper, flags, [], (GENERATED / source).with_suffix(".c"))
 
-        built = Path(self.compiler.object_filenames([str(wrapper)], output_dir=self.build_temp)[0])
-        inputs = [wrapper, (GENERATED / source).with_suffix(".c"), Path(__file__)]
-        newest = max(file.stat().st_mtime for file in [*inputs, *Path("cde").glob("*/*.h")])
-        if self.force or not built.exists() or built.stat().st_mtime < newest:
+    def compile_once(
+        self, source: Path, flags: list[str], macros: list[tuple[str, str]], *included: Path
+    ) -> str:
+        """Objects are kept by their command, so that pip and every kind of build can share them."""
+        flags, macros = [*self.flags, *flags], [LIMITED_API, *macros]
+        command = getattr(self.compiler, "compiler_so", ""), flags, macros, sys.version
+        folder = f"build/objects/{hashlib.sha256(repr(command).encode()).hexdigest()[:12]}"
+        built = Path(self.compiler.object_filenames([str(source)], output_dir=folder)[0])
+        headers = [*Path("cde/include").glob("*.h"), *CORE.glob("base/*.h")]
+        newest = max(file.stat().st_mtime for file in [source, *included, *headers])
+        if not built.exists() or built.stat().st_mtime < newest:
             built.parent.mkdir(parents=True, exist_ok=True)
             self.compiler.compile(
-                [str(wrapper)],
-                output_dir=self.build_temp,
-                macros=[LIMITED_API],
-                include_dirs=INCLUDE_DIRS,
-                extra_postargs=[*self.flags, *flags],
+                [str(source)], folder, macros, include_dirs=INCLUDE_DIRS, extra_postargs=flags
             )
         return str(built)
 
 
 def translate() -> list[Extension]:
     """Turns every .pyx into C, and returns the extensions that Python imports."""
+    if KIND not in KINDS:
+        sys.exit(f"CDE_BUILD is {KIND!r}. Unset it, or set it to one of: {', '.join(KINDS)}.")
+    check_table()
     # Cython only warns when a function's signature differs from its .pxd.
     Options.warning_errors = True
     extensions = [
         Extension(
             f"cde.{name}",
-            [f"cde/{name}.pyx"],
-            include_dirs=INCLUDE_DIRS,
-            define_macros=[LIMITED_API, *((name, f"cde_{name}") for name in linked_names(True))],
+            [f"cde/{name.replace('.', '/')}.pyx"],
+            define_macros=[(name, f"cde_{name}") for name in linked_names(True)],
             py_limited_api=True,
         )
-        for name in ("_binding", "capi")
+        for name in ("_binding.extension", "capi")
     ]
     return cythonize(
         [*extensions, *map(str, sorted(CORE.rglob("*.pyx")))],

@@ -9,7 +9,7 @@ from typing import Any
 from unittest import mock
 
 import cde
-from cde._checkpoint import writing
+from cde._run.checkpoint import writing
 
 from .timing import print_machine, print_table
 
@@ -37,7 +37,7 @@ def share_of_saving(case: Any, path: Path, budget: int) -> tuple[float, int]:
     """Timed directly: two long runs on a shared machine differ by more than this."""
     saves, save = [], writing.save
 
-    def timed_save(run: cde.Run, where: str) -> None:
+    def timed_save(run: Any, where: str) -> None:
         began = time.perf_counter()
         save(run, where)
         saves.append(time.perf_counter() - began)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import cde
+from cde._problem.builtin import compile_builtin
 
 from .peers import BOXES
 
@@ -21,7 +22,7 @@ def _nanoseconds(work: Callable[[], object]) -> float:
 def objective_alone(function: str, dim: int) -> float:
     """In ns for a point, on rows that are in the cache, and less the cost of the Python call."""
     rows = np.random.default_rng(0).uniform(*BOXES[function], (16 + 8 * (2500 // dim + 1), dim))
-    evaluate = getattr(cde.functions, function)._compile(dim, None).evaluate
+    evaluate = compile_builtin(getattr(cde.functions, function), dim, None).evaluate
     many, few = (_nanoseconds(partial(evaluate, part)) for part in (rows, rows[:8]))
     return (many - few) / (len(rows) - 8)
 

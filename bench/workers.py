@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import cde
-from cde._workers.choice import count_cores
+from cde._run.workers import count_cores
 
 from .timing import print_machine, print_table
 

@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 try:
-    from ._binding import simd
+    from ._binding import simd as simd
 except ModuleNotFoundError as error:
-    if error.name != f"{__name__}._binding":
+    if error.name != f"{__name__}._binding.extension":
         raise
     raise ImportError(
         f"The compiled core of cde is not built in {__path__[0]}. To work in a checkout, run "
@@ -14,110 +14,56 @@ except ModuleNotFoundError as error:
     ) from None
 
 from . import methods
-from ._lazy import load_on_use
+from ._util.lazy import load_on_use
+from ._util.moved import leave_forwarding_addresses
 
 _HOMES = {
     "_compare.compare": ["compare"],
     "_compare.comparison": ["Comparison"],
-    "_constraints": ["Constraint"],
+    "_problem.constraints": ["Constraint"],
     "_fitting.fit": ["curve_fit"],
     "_fitting.result": ["FitResult", "FitWarning"],
-    "_locations": ["get_include", "get_library_dir"],
+    "_util.locations": ["get_include", "get_library_dir"],
     "_many.minimize": ["minimize_many"],
     "_many.result": ["ManyResult"],
     "_minimize": ["minimize"],
     "_result": ["History", "Result", "Status"],
-    "_run": ["Run"],
+    "_ask_tell": ["Run"],
     "_scipy.evolution": ["differential_evolution"],
     "_scipy.method": ["scipy_method"],
-    "_variables": ["Choice", "Integer", "Real"],
+    "_problem.variables": ["Choice", "Integer", "Real"],
     "functions": ["Problem"],
     "methods": methods.__all__,
 }
 
 if TYPE_CHECKING:
-    from . import functions
-    from ._compare.compare import compare
-    from ._compare.comparison import Comparison
-    from ._constraints import Constraint
-    from ._fitting.fit import curve_fit
-    from ._fitting.result import FitResult, FitWarning
-    from ._locations import get_include, get_library_dir
-    from ._many.minimize import minimize_many
-    from ._many.result import ManyResult
-    from ._minimize import minimize
-    from ._result import History, Result, Status
-    from ._run import Run
-    from ._scipy.evolution import differential_evolution
-    from ._scipy.method import scipy_method
-    from ._variables import Choice, Integer, Real
-    from .functions import Problem
-    from .methods import (
-        DE,
-        DEPC,
-        DERL,
-        GDE,
-        HDE,
-        JADE,
-        JDE,
-        JSO,
-        LSHADE,
-        LSRTDE,
-        NSDE,
-        SHADE,
-        WMWCDE,
-        Auto,
-        ConvexDE,
-        ConvexJDE,
-        Method,
-        SaDE,
-    )
+    from . import functions as functions
+    from ._ask_tell import Run as Run
+    from ._compare.compare import compare as compare
+    from ._compare.comparison import Comparison as Comparison
+    from ._fitting.fit import curve_fit as curve_fit
+    from ._fitting.result import FitResult as FitResult
+    from ._fitting.result import FitWarning as FitWarning
+    from ._many.minimize import minimize_many as minimize_many
+    from ._many.result import ManyResult as ManyResult
+    from ._minimize import minimize as minimize
+    from ._problem.constraints import Constraint as Constraint
+    from ._problem.variables import Choice as Choice
+    from ._problem.variables import Integer as Integer
+    from ._problem.variables import Real as Real
+    from ._result import History as History
+    from ._result import Result as Result
+    from ._result import Status as Status
+    from ._scipy.evolution import differential_evolution as differential_evolution
+    from ._scipy.method import scipy_method as scipy_method
+    from ._util.locations import get_include as get_include
+    from ._util.locations import get_library_dir as get_library_dir
+    from .functions import Problem as Problem
+    from .methods import *  # noqa: F403
 else:
+    __all__ = sorted(["functions", "simd", *(name for names in _HOMES.values() for name in names)])
     __getattr__, __dir__ = load_on_use(__name__, _HOMES)
-    del TYPE_CHECKING, load_on_use
+    leave_forwarding_addresses(__name__)
+    del TYPE_CHECKING, leave_forwarding_addresses, load_on_use
 
 __version__ = "0.1.0"
-
-__all__ = [
-    "DE",
-    "DEPC",
-    "DERL",
-    "GDE",
-    "HDE",
-    "JADE",
-    "JDE",
-    "JSO",
-    "LSHADE",
-    "LSRTDE",
-    "NSDE",
-    "SHADE",
-    "WMWCDE",
-    "Auto",
-    "Choice",
-    "Comparison",
-    "Constraint",
-    "ConvexDE",
-    "ConvexJDE",
-    "FitResult",
-    "FitWarning",
-    "History",
-    "Integer",
-    "ManyResult",
-    "Method",
-    "Problem",
-    "Real",
-    "Result",
-    "Run",
-    "SaDE",
-    "Status",
-    "compare",
-    "curve_fit",
-    "differential_evolution",
-    "functions",
-    "get_include",
-    "get_library_dir",
-    "minimize",
-    "minimize_many",
-    "scipy_method",
-    "simd",
-]

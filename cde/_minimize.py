@@ -2,10 +2,10 @@
 
 from typing import Unpack
 
-from ._bounds import Bounds
-from ._calls import Objective
-from ._options import Options
+from ._problem.bounds import Bounds
+from ._problem.calls import Objective
 from ._result import Result
+from ._run.options import Options
 from .methods import Method
 from .methods._reading import read_method
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array, shown
-from ._seeds import seed_text
+from ._util.checks import Array, shown
+from ._util.seeds import seed_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -138,9 +138,9 @@ class Result:
         `style` goes to ``Axes.plot``. The value axis is logarithmic where that helps. Values
         beyond 1e200 in size are left out.
         """
-        from ._plotting import plot_history
+        from ._util.plotting import plot_history
 
-        return plot_history(self.history, ax, style)
+        return plot_history(self.history.nfev, self.history.best, ax, style)
 
 
 def attach_result(error: BaseException, make_result: Callable[[], object]) -> None:

@@ -12,19 +12,19 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 build() {
-    env "$@" "$python" setup.py -q build --build-lib "$out" --build-temp "$out/objects"
+    env "$@" "$python" setup.py -q build --build-lib "$out"
     export CDE_TEST_ARCHIVE=$out/cde/lib/libcde.a
 }
 
 c_tests() {
-    env "$@" "$python" -m pytest -q tests/embedding/test_c_api.py
+    env "$@" "$python" -m pytest -q tests/core/api/test_c_api.py
 }
 
 python_tests() {
     # The fingerprint reaches every kernel and built-in function.
-    diff <("$python" tests/fingerprint.py) <(PYTHONPATH=$out "$python" tests/fingerprint.py)
+    diff <("$python" tests/core/fingerprint.py) <(PYTHONPATH=$out "$python" tests/core/fingerprint.py)
     cp -r tests "$out"
-    (cd "$out" && "$python" -m pytest -q tests/embedding/test_{library,cython_api}.py)
+    (cd "$out" && "$python" -m pytest -q tests/core/api/test_{library,cython_api}.py)
 }
 
 check_clang() {

@@ -41,7 +41,7 @@ try() {
     (cd user && ../venv/bin/python readme.py && ../venv/bin/python eckerle4.py) >/dev/null
     venv/bin/cde config --cflags --libs >/dev/null
     venv/bin/pip install --no-compile "$numpy" numba Cython setuptools pytest hypothesis
-    (cd user && ../venv/bin/pytest -q tests/embedding/test_{examples,library}.py) | tee tests.log
+    (cd user && ../venv/bin/pytest -q tests/core/api/test_{examples,library}.py) | tee tests.log
     if grep -q skipped tests.log; then exit 1; fi
     echo "passed: $package, $(venv/bin/python -V), $(venv/bin/pip freeze | grep ^numpy)"
 }

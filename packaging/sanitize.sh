@@ -21,7 +21,7 @@ reports=$copy/build/reports
 mkdir -p "$tools"
 find "$copy" -mindepth 1 -maxdepth 1 ! -name build -exec rm -r {} +
 tar -c --exclude=__pycache__ --exclude='*.so' --exclude=cde/lib \
-    bench cde docs packaging tests LICENSE README.md pyproject.toml setup.py | tar -x -C "$copy"
+    bench cde docs packaging tests CONTRIBUTING.md LICENSE README.md pyproject.toml setup.py | tar -x -C "$copy"
 ln -sfn "$PWD/../shared" "$copy/../shared"
 rm -rf "$reports"
 mkdir "$reports"

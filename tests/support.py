@@ -11,7 +11,9 @@ import pytest
 import cde
 from cde.methods._registry import METHODS
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT / "tests" / "data"
+SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the reference files in ../shared are absent"
 )
@@ -75,6 +77,10 @@ def fingerprint(result):
     """Equal for two results only if their runs went the same way."""
     arrays = (result.x, result.population, result.population_values, result.history.best)
     return (result.status, result.nfev, result.nit, *(array.tobytes() for array in arrays))
+
+
+def engine_of(run):
+    return run._state.engine
 
 
 def choices_of(method, setting):

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._checks import as_choice
+from .._util.checks import as_choice
 from . import compare, config, listing, reproduce, run
 
 COMMANDS = {

@@ -9,13 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._checks import as_choice
 from .._compare.compare import compare
 from .._compare.comparison import Comparison
 from .._compare.inputs import DEFAULT_TOLERANCE, RUN_LIMITS
 from .._compare.report import COLUMNS
-from .._extras import require
-from .._files import read_path, refuse_special
+from .._util.checks import as_choice
+from .._util.extras import require
+from .._util.files import read_path, refuse_special
 from ..functions import Problem
 from .from_file import portable
 from .reading import read_box, read_method, read_objective

@@ -4,7 +4,7 @@ import argparse
 import shlex
 from pathlib import Path
 
-from .._locations import get_include, get_library_dir
+from .._util.locations import get_include, get_library_dir
 
 
 def _answers() -> dict[str, tuple[str, list[str]]]:

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from .._compiled import suits_threads
+from .._problem.compiled import suits_threads
 from .reading import read_objective
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 
+from .._problem.builtin import usual_ranges
 from ..functions._suites import BUILT_IN, SUITES
 from ..methods._registry import METHODS
 
@@ -17,7 +18,7 @@ def execute(options: argparse.Namespace) -> int:
         print(f"  {name:<16}{summary}")
     print(f"\n{'Functions':<18}{'variables':<11}usual bounds")
     for name, fun in BUILT_IN.items():
-        box = " ".join(f"{low:g}:{high:g}" for low, high in fun._box)
+        box = " ".join(f"{low:g}:{high:g}" for low, high in usual_ranges(fun))
         print(f"  {name:<16}{fun.dim or 'any':<11}{box}")
     print("\nSuites\n ", ", ".join(SUITES))
     return 0

@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 from .._binding import MAX_DIM
-from .._checks import as_choice, as_count, nearest_hint
+from .._util.checks import as_choice, as_count, nearest_hint
 from ..functions import Function
 from ..functions._suites import BUILT_IN
 from ..methods import Method

@@ -4,14 +4,14 @@ import argparse
 import sys
 from pathlib import Path
 
-from .._checks import as_choice, as_count
 from .._compare.markup import as_markdown, as_text
-from .._extras import require
 from .._reproduce.figures import FIGURES, save_figure
 from .._reproduce.papers import PAPERS
 from .._reproduce.report import sections
 from .._reproduce.trials import QUICK_RUNS, Trials
-from .._workers.choice import read_workers
+from .._run.workers import read_workers
+from .._util.checks import as_choice, as_count
+from .._util.extras import require
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

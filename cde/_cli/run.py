@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from .._binding import simd
-from .._files import read_path
-from .._options import LIMITS
+from .._drive.pools.failure import places_of
 from .._result import Result, Status
-from .._workers.choice import read_workers, require_processes
-from .._workers.failure import places_of
+from .._run.options import LIMITS
+from .._run.workers import read_workers, require_processes
+from .._util.files import read_path
 from ..methods import Method
 from .from_file import FromFile, portable
 from .reading import USUAL_DIM, read_box, read_method, read_objective

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from typing import Any, TypeAlias
 
-from .._checks import as_count, as_flag
 from .._result import attach_result
-from .._seeds import Seed, read_seed
-from .._workers.choice import Workers
+from .._run.workers import Workers
+from .._util.checks import as_count, as_flag
+from .._util.seeds import Seed, read_seed
 from ..functions import Function, Problem
 from ..methods import Method
 from .comparison import Comparison
@@ -93,9 +93,10 @@ def compare(
 
     with ExitStack() as stack:
         shares = open_shares(plan, workers, stack)
-        comparison = Comparison(plan.design(), plan.blank_records(), baseline, alpha)
+        records = plan.blank_records()
+        comparison = Comparison(plan.design(), records, baseline, alpha)
         try:
-            execute(shares, comparison._records, progress)
+            execute(shares, records, progress)
         except BaseException as error:
             attach_result(error, lambda: comparison)
             raise

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import as_choice, as_count, as_flag, as_number, nearest_hint, read_args, shown
-from .._compiled import is_objective
-from .._options import LIMITS, refuse_unknown
-from .._space import Space
+from .._problem.builtin import checked_dim
+from .._problem.compiled import is_objective
+from .._problem.space import Space
+from .._run.options import LIMITS, refuse_unknown
+from .._util.checks import as_choice, as_count, as_flag, as_number, nearest_hint, read_args, shown
 from ..functions import Function, Problem, suite
 from ..functions._suites import BUILT_IN, SUITES, problem_of
 from ..methods import Method
@@ -139,7 +140,7 @@ def _task(name: str, problem: Problem, options: dict[str, Any]) -> Task:
 
     args = read_args(options.pop("args", None))
     if isinstance(problem.fun, Function):
-        problem.fun._checked(space.dim)
+        checked_dim(problem.fun, space.dim)
         if args:
             raise TypeError("a built-in function takes no args. Pass args={name: (...)}.")
     vectorized = as_flag("vectorized", options.pop("vectorized", False))

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._bounds import Bounds
-from .._calls import Objective
-from .._checks import shown
-from .._compiled import one_at_a_time
+from .._drive.solve import solve
+from .._problem.bounds import Bounds
+from .._problem.calls import Objective
+from .._problem.compiled import one_at_a_time
+from .._util.checks import shown
 from ..methods import Method
+from ..methods._method import settings_of
 from .records import RECORD, Design, Goal, Record, Records, record_of
 
 _SEED_BYTES = 6  # few enough digits to survive a spreadsheet
@@ -71,11 +73,15 @@ class Plan:
     def perform(self, job: Job) -> Record:
         method, task = self._methods_in_order[job.method], self.tasks[job.problem]
         seed = self.run_seed(job.problem, job.run)
-        minimize = method.minimize if self.stop_at_target else method._minimize_past_target
         try:
             with one_at_a_time([task.fun]):
-                options = task.run_options() | task.call
-                result = minimize(task.fun, task.bounds, seed=seed, **options)
+                options: Any = task.run_options() | task.call | {"seed": seed}
+                if self.stop_at_target:
+                    result = method.minimize(task.fun, task.bounds, **options)
+                else:  # note evals_to_target and run on, as the papers' experiments do
+                    settings = settings_of(method)
+                    settings.set_number("stop_at_target", False)
+                    result = solve(settings, task.fun, task.bounds, options)
         except Exception as error:
             label = list(self.methods)[job.method]
             error.add_note(f"In run {job.run} of {label} on {task.name}, with seed {seed}.")

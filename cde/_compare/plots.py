@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import Array
-from .._extras import require
+from .._util.checks import Array
+from .._util.extras import require
+from .contest import Contest
 from .markup import printable
 from .records import Goal
+from .runs import design_of
 from .statistics import Friedman, quantile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .comparison import Comparison
 
 MAX_PANELS = 100
 _PANEL_INCHES = 3.3, 2.5
@@ -41,7 +42,7 @@ def _line_style(method: int) -> dict[str, Any]:
     return {"color": f"C{method % 10}", "linestyle": _DASHES[method % 4], "linewidth": 1.6}
 
 
-def plot_convergence(comparison: "Comparison", problems: list[int]) -> "Figure":
+def plot_convergence(comparison: Contest, problems: list[int]) -> "Figure":
     if not 0 < len(problems) <= MAX_PANELS:
         raise ValueError(f"One figure takes 1 to {MAX_PANELS} problems, not {len(problems)}.")
     columns = len(problems) if len(problems) <= 3 else math.ceil(math.sqrt(len(problems)))
@@ -57,7 +58,7 @@ def plot_convergence(comparison: "Comparison", problems: list[int]) -> "Figure":
         _draw_problem(ax, comparison, problem)
         if panel + columns >= len(problems):
             ax.set_xlabel("evaluations")
-        if comparison._design.goals[problem].f_min is None:
+        if design_of(comparison).goals[problem].f_min is None:
             ax.set_ylabel("best value")
         elif panel % columns == 0:
             ax.set_ylabel("error")
@@ -75,10 +76,10 @@ def plot_convergence(comparison: "Comparison", problems: list[int]) -> "Figure":
     return figure
 
 
-def _draw_problem(ax: "Axes", comparison: "Comparison", problem: int) -> None:
+def _draw_problem(ax: "Axes", comparison: Contest, problem: int) -> None:
     from matplotlib.ticker import EngFormatter, MaxNLocator
 
-    goal = comparison._design.goals[problem]
+    goal = design_of(comparison).goals[problem]
     curves = {}
     for method in np.flatnonzero(comparison.finished[:, problem].any(axis=1)).tolist():
         nfev, errors = comparison.convergence(method, problem)

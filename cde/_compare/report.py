@@ -3,15 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array, as_choice, shown
-from .._seeds import seed_text
-
-if TYPE_CHECKING:
-    from .comparison import Comparison
+from .._util.checks import Array, as_choice, shown
+from .._util.seeds import seed_text
+from .contest import Contest, can_rank
+from .runs import design_of
 
 
 class Column(NamedTuple):
@@ -53,7 +52,7 @@ class Report(NamedTuple):
     notes: list[str]
 
 
-def report(comparison: "Comparison", columns: Iterable[str] | None) -> Report:
+def report(comparison: Contest, columns: Iterable[str] | None) -> Report:
     figures = _figures(comparison, columns)
     notes = _notes(comparison)
     notes += [
@@ -77,7 +76,7 @@ def report(comparison: "Comparison", columns: Iterable[str] | None) -> Report:
     if not comparison.finished.all():
         cells = {"runs": comparison.finished.sum(axis=2).astype(str).tolist(), **cells}
     overall = []
-    if comparison._can_rank:
+    if can_rank(comparison):
         try:
             cells["test"], table, more = _tests(comparison)
         except ImportError as error:
@@ -95,7 +94,7 @@ def report(comparison: "Comparison", columns: Iterable[str] | None) -> Report:
     return Report([Table(["problem", "method", *cells], groups, 2), *overall], notes)
 
 
-def _figures(comparison: "Comparison", columns: Iterable[str] | None) -> dict[str, Array]:
+def _figures(comparison: Contest, columns: Iterable[str] | None) -> dict[str, Array]:
     if columns is not None:
         if isinstance(columns, str) or not isinstance(columns, Iterable):
             raise TypeError(f"columns is {shown(columns)}. Pass a list, such as ['mean', 'std'].")
@@ -107,8 +106,8 @@ def _figures(comparison: "Comparison", columns: Iterable[str] | None) -> dict[st
     return {name: on for name, on in usual.items() if name in _OF_ERRORS or not np.isnan(on).all()}
 
 
-def _notes(comparison: "Comparison") -> list[str]:
-    design, finished = comparison._design, comparison.finished
+def _notes(comparison: Contest) -> list[str]:
+    design, finished = design_of(comparison), comparison.finished
     seed = seed_text(comparison.seed)
     runs = "1 run" if comparison.runs == 1 else f"{comparison.runs:,} runs"
     notes = [f"Errors (best value minus known minimum) over {runs}, with seed {seed}."]
@@ -125,7 +124,7 @@ def _notes(comparison: "Comparison") -> list[str]:
     return notes
 
 
-def _tests(comparison: "Comparison") -> tuple[list[list[str]], Table, list[str]]:
+def _tests(comparison: Contest) -> tuple[list[list[str]], Table, list[str]]:
     """The column of outcomes, the table over all problems, and their notes."""
     wilcoxon, friedman = comparison.wilcoxon(), comparison.friedman()
     baseline, alpha = comparison.baseline, comparison.alpha

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array, as_count
+from .._util.checks import Array, as_count
 from . import statistics
 from .inputs import read_position
 from .records import Design, Records
@@ -173,9 +173,23 @@ class Runs:
         runs: NDArray[Any],
         chosen: NDArray[np.bool_] | None = None,
     ) -> Array:
-        chosen = self.finished if chosen is None else chosen
-        summary = np.full(runs.shape[:2], math.nan)
-        for cell in np.ndindex(summary.shape):
-            if chosen[cell].any():
-                summary[cell] = statistic(runs[cell][chosen[cell]])
-        return summary
+        return summarise(statistic, runs, self.finished if chosen is None else chosen)
+
+
+def summarise(
+    statistic: Callable[[Array], Any], runs: NDArray[Any], chosen: NDArray[np.bool_]
+) -> Array:
+    """The statistic of the chosen runs, for each method and problem."""
+    summary = np.full(runs.shape[:2], math.nan)
+    for cell in np.ndindex(summary.shape):
+        if chosen[cell].any():
+            summary[cell] = statistic(runs[cell][chosen[cell]])
+    return summary
+
+
+def design_of(runs: Runs) -> Design:
+    return runs._design
+
+
+def records_of(runs: Runs) -> Records:
+    return runs._records

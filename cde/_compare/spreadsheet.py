@@ -4,18 +4,15 @@ import csv
 import io
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .contest import Contest
 from .markup import printable
 from .report import COLUMNS, OUTCOMES
 
-if TYPE_CHECKING:
-    from .comparison import Comparison
 
-
-def summary_csv(comparison: "Comparison") -> str:
+def summary_csv(comparison: Contest) -> str:
     summaries = [getattr(comparison, name) for name in COLUMNS]
     runs = comparison.finished.sum(axis=2)
     try:
@@ -34,7 +31,7 @@ def summary_csv(comparison: "Comparison") -> str:
     return _csv(["problem", "method", "runs", *COLUMNS, "p_value", "outcome"], rows)
 
 
-def runs_csv(comparison: "Comparison") -> str:
+def runs_csv(comparison: Contest) -> str:
     names = {
         "value": "values",
         "error": "errors",

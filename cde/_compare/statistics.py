@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from .._extras import require
+from .._util.checks import Array
+from .._util.extras import require
 
 _MOST_PAIRS_TO_ENUMERATE = 13  # SciPy's own limit
 

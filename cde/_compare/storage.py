@@ -4,25 +4,28 @@ import json
 import zipfile
 import zlib
 from dataclasses import asdict
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._checks import as_count, as_flag, as_number, shown
-from .._files import FilePath, read_path, refuse_special, replacing
-from .comparison import Comparison
+from .._util.checks import as_count, as_flag, as_number, shown
+from .._util.files import FilePath, read_path, refuse_special, replacing
+from .contest import Contest
 from .inputs import MAX_RUNS, read_alpha, read_label
-from .records import RECORD, Design, Goal
+from .records import RECORD, Design, Goal, Records
+from .runs import design_of, records_of
 
 FORMAT = "cde-comparison"
 VERSION = 1
+
+Parts: TypeAlias = tuple[Design, Records, str, float]  # the last are the baseline and alpha
 
 _FIELDS = RECORD.names or ()
 _DAMAGE = (KeyError, TypeError, ValueError, AttributeError, EOFError, MemoryError, RuntimeError)
 
 
-def save(comparison: Comparison, path: FilePath) -> None:
-    design = comparison._design
+def save(comparison: Contest, path: FilePath) -> None:
+    design = design_of(comparison)
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -34,12 +37,12 @@ def save(comparison: Comparison, path: FilePath) -> None:
         "baseline": comparison.baseline,
         "alpha": comparison.alpha,
     }
-    arrays: dict[str, Any] = {name: comparison._records[name] for name in _FIELDS}
+    arrays: dict[str, Any] = {name: records_of(comparison)[name] for name in _FIELDS}
     with replacing(read_path("path", path)) as file:
         np.savez_compressed(file, header=json.dumps(header), seeds=design.seeds, **arrays)
 
 
-def load(path: FilePath) -> Comparison:
+def load(path: FilePath) -> Parts:
     path = read_path("path", path)
     refuse_special(path)
     with open(path, "rb") as file:
@@ -49,7 +52,7 @@ def load(path: FilePath) -> Comparison:
                 if header["format"] != FORMAT:
                     raise ValueError(f"its format is {shown(header['format'])}")
                 if header["version"] == VERSION:
-                    return _comparison(header, archive)
+                    return _parts(header, archive)
         except (*_DAMAGE, OSError, zipfile.BadZipFile, zlib.error) as error:
             raise ValueError(
                 f"{path} is damaged, or was not written by Comparison.save: {error}"
@@ -60,7 +63,7 @@ def load(path: FilePath) -> Comparison:
     )
 
 
-def _comparison(header: dict[str, Any], archive: Any) -> Comparison:
+def _parts(header: dict[str, Any], archive: Any) -> Parts:
     methods = {label: str(method) for label, method in header["methods"].items()}
     goals = [
         Goal(
@@ -87,4 +90,4 @@ def _comparison(header: dict[str, Any], archive: Any) -> Comparison:
         stop_at_target=as_flag("stop_at_target", header["stop_at_target"]),
     )
     baseline = read_label("baseline", header["baseline"], list(methods))
-    return Comparison(design, records, baseline, read_alpha(header["alpha"]))
+    return design, records, baseline, read_alpha(header["alpha"])

@@ -6,11 +6,11 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._compiled import suits_threads
-from .._progress import Progress
-from .._workers.base import Pool
-from .._workers.choice import Workers, read_workers
-from .._workers.pool import open_pool
+from .._drive.pools.base import Pool
+from .._drive.pools.pool import open_pool
+from .._drive.progress import Progress
+from .._problem.compiled import suits_threads
+from .._run.workers import Workers, read_workers
 from .plan import Job, Plan, Task
 from .records import Record, Records
 

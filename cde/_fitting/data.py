@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, shown, to_array
+from .._util.checks import Array, shown, to_array
 
 _MOST_WEIGHT = 1e11  # of one point, relative to the others
 _SIGNIFICANT = 3  # standard errors

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._util.checks import Array
 from .problem import Point, Problem
 
 # As powers of the model's precision; for float64 they come to about 1e-7, 1e-4 and 4e-12.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._checks import Array
+from .._util.checks import Array
 from .algebra import column_norms, solve_within
 from .derivatives import slope
 from .linear import Projection

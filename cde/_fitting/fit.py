@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._bounds import Bounds
-from .._checks import Array, as_count, as_flag, as_number, shown
+from .._problem.bounds import Bounds
 from .._result import Status, attach_result
-from .._seeds import Seed, read_seed
+from .._util.checks import Array, as_count, as_flag, as_number, shown
+from .._util.seeds import Seed, read_seed
 from ..methods import Method
 from ..methods._reading import read_method
 from .data import Data

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
+from .._util.checks import Array
 from .algebra import solve_within
 from .problem import Point, Problem
 

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._checks import Array, as_choice, as_number
+from .._util.checks import Array, as_choice, as_number
 
 LossName: TypeAlias = Literal["linear", "soft_l1", "huber", "cauchy", "arctan"]
 _Curve: TypeAlias = Callable[[Array], Array]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._bounds import read_points, read_rows
-from .._checks import Array, as_flag, nearest_hint, shown, to_array, to_float
-from .._variables import Choice, Integer, Real
+from .._problem.bounds import read_points, read_rows
+from .._problem.variables import Choice, Integer, Real
+from .._util.checks import Array, as_flag, nearest_hint, shown, to_array, to_float
 
 MAX_PARAMETERS = 1000
 _WIDEST = 1e150  # squares must not overflow

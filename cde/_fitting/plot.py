@@ -1,14 +1,13 @@
 """Draws a fit and its residuals."""
 
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array, shown
-from .._extras import require
-from .result import FitResult
+from .._util.checks import Array, shown
+from .._util.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,7 +15,15 @@ if TYPE_CHECKING:
 _CURVE_POINTS = 1000
 
 
-def plot_fit(fit: FitResult, axes: "tuple[Axes, Axes] | None") -> "tuple[Axes, Axes]":
+class Drawn(NamedTuple):
+    xdata: Array
+    ydata: Array
+    residuals: Array
+    deviations: Array | None
+    predict: Callable[[Any], Array]
+
+
+def plot_fit(fit: Drawn, axes: "tuple[Axes, Axes] | None") -> "tuple[Axes, Axes]":
     if axes is None:
         require("matplotlib", "Plotting")
         from matplotlib import pyplot
@@ -32,17 +39,17 @@ def plot_fit(fit: FitResult, axes: "tuple[Axes, Axes] | None") -> "tuple[Axes, A
     order = np.argsort(x)
     curve = _smooth_curve(fit) or (x[order], fitted[order])
 
-    top.errorbar(x, y, fit._deviations, fmt="o", markersize=3, elinewidth=0.6, label="data")
+    top.errorbar(x, y, fit.deviations, fmt="o", markersize=3, elinewidth=0.6, label="data")
     top.plot(*curve, color="C1", zorder=3, label="fit")
     top.set(ylabel="y")
     top.legend()
     bottom.axhline(0, color="C1", zorder=3)
-    bottom.errorbar(x, residuals, fit._deviations, fmt="o", markersize=3, elinewidth=0.6)
+    bottom.errorbar(x, residuals, fit.deviations, fmt="o", markersize=3, elinewidth=0.6)
     bottom.set(xlabel="x" if has_one_predictor else "fitted value", ylabel="residual")
     return top, bottom
 
 
-def _smooth_curve(fit: FitResult) -> tuple[Array, Array] | None:
+def _smooth_curve(fit: Drawn) -> tuple[Array, Array] | None:
     if fit.xdata.ndim != 1:
         return None
     # Dense wherever the data are, so that it stays smooth on a logarithmic axis.

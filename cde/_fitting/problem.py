@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array, shown, to_array
 from .._result import Status
+from .._util.checks import Array, shown, to_array
 from .algebra import clipped
 from .data import Data
 from .loss import Loss

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import Array
 from .._result import Status
-from .._seeds import seed_text
+from .._util.checks import Array
+from .._util.seeds import seed_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -108,9 +108,10 @@ class FitResult:
 
         With several predictors, it draws against the fitted values. Needs matplotlib.
         """
-        from .plot import plot_fit
+        from .plot import Drawn, plot_fit
 
-        return plot_fit(self, axes)
+        drawn = Drawn(self.xdata, self.ydata, self.residuals, self._deviations, self.predict)
+        return plot_fit(drawn, axes)
 
     def __repr__(self) -> str:
         import textwrap

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import Array
+from .._util.checks import Array
 from .algebra import clipped
 from .problem import Problem
 

@@ -4,8 +4,16 @@ from functools import partial
 
 import numpy as np
 
-from .._checks import Array
+from .._drive.inline import Inline
+from .._drive.loop import drive
+from .._problem.calls import Call
+from .._problem.prepared import PreparedProblem
+from .._problem.space import Space
+from .._run.reporting import result_of
+from .._run.starting import begin
+from .._util.checks import Array
 from ..methods import Method
+from ..methods._method import settings_of
 from .derivatives import slope
 from .descent import descend
 from .linear import Projection, find_linear
@@ -104,10 +112,15 @@ class Searches:
         scale = self._sampler.scale()
         box = np.zeros((self._problem.dim, 2))
         box[projection.nonlinear, 1] = 1
-        run = self._method.start(box, seed=self._rng, max_evals=evaluations)
-        while not run.done:
-            run.tell([projection.settle(x)[0].cost for x in scale(run.ask())])
-        return scale(run.result().x)
+
+        def costs(rows: Array) -> list[float]:
+            return [projection.settle(x)[0].cost for x in scale(rows)]
+
+        problem = PreparedProblem(Call(costs, Space(box), vectorized=True), [])
+        options = {"seed": self._rng, "max_evals": evaluations}
+        run = begin(settings_of(self._method), problem, options)
+        drive(run, Inline(run, problem))
+        return scale(result_of(run).x)
 
     def _hop(self, projection: Projection, best: Point, effort: int) -> Point:
         """Redraws a few parameters at a time, so that a term which fits nothing gets a new try."""

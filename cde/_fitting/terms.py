@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import Array
+from .._util.checks import Array
 from .algebra import column_norms
 from .derivatives import slope
 from .linear import Projection

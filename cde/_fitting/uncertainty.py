@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
+from .._util.checks import Array
 from .algebra import column_norms
 from .derivatives import accurate_slope
 from .problem import Point, Problem

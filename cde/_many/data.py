@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._bounds import is_ordered
-from .._checks import Array, is_masked_array, shown
-from .._space import Space
+from .._problem.bounds import is_ordered
+from .._problem.space import Space
+from .._util.checks import Array, is_masked_array, shown
 
 MAX_ROWS = 1_000_000_000
 

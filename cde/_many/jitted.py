@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import is_masked_array
-from .._compiled import is_jitted
+from .._problem.compiled import is_jitted
+from .._util.checks import is_masked_array
 
 _SOURCE = """
 def of_point(x, dim, table):

@@ -7,22 +7,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._binding import RowRuns, Settings, UserObjective
-from .._bounds import Bounds, first_items, is_ordered
-from .._calls import Call, Objective
-from .._checks import Array, as_flag, is_masked_array, read_args, shown
-from .._compiled import compile_objective, has_own_threads, is_jitted, one_at_a_time
-from .._constraints import MAX_CONSTRAINTS
-from .._drivers import SIGNAL_INTERVAL
-from .._evaluator import Evaluator
-from .._pointers import function_pointer, instance_of
-from .._polish import read_solver
-from .._run import Run
-from .._space import Space
-from .._starts import read_init
-from .._workers.cancellation import check_cancelled
+from .._binding import RowRuns, UserObjective
+from .._drive.inline import SIGNAL_INTERVAL
+from .._drive.polish import read_solver
+from .._drive.pools.cancellation import check_cancelled
+from .._problem.bounds import Bounds, first_items, is_ordered
+from .._problem.calls import Call, Objective
+from .._problem.compiled import compile_objective, has_own_threads, is_jitted, one_at_a_time
+from .._problem.constraints import MAX_CONSTRAINTS, read_constraints
+from .._problem.pointers import function_pointer
+from .._problem.prepared import PreparedProblem
+from .._problem.space import Space
+from .._run.first_population import read_init
+from .._run.starting import begin
+from .._util.checks import Array, as_flag, is_masked_array, read_args, shown
+from .._util.extras import instance_of
 from ..functions import Function
 from ..methods import Method
+from ..methods._method import settings_of
 from .jitted import JittedCall, NoCompiledForm
 from .outcomes import Outcomes
 
@@ -52,24 +54,20 @@ class Job:
             self._init = read_init(init, space, None, None, False)[0]
             options["init"] = space.decode(self._init)
 
-        options = options.copy()
-        self._args = read_args(options.pop("args", None))
-        vectorized = as_flag("vectorized", options.pop("vectorized", False))
+        self._args = read_args(options.get("args"))
+        vectorized = as_flag("vectorized", options.get("vectorized", False))
         if has_solver := callable(options.get("polish")):
             read_solver(options["polish"])
-        settings: list[Settings] = []
-        bounds = space.as_bounds()
-        run = Run._start(
-            method, bounds, options, driven=True, vectorized=vectorized, adjust=settings.append
-        )
-        self._settings = settings[0]
+        conditions = read_constraints(options.get("constraints"), space, vectorized)
         _check_call(fun, sample, self._args)
-        call = Call(fun, space, (sample, *self._args), vectorized)
-        self._functions = [each.fun for each in Evaluator(call, run._conditions).calls]
+        problem = PreparedProblem(Call(fun, space, (sample, *self._args), vectorized), conditions)
+        self._settings = settings_of(method)
+        begin(self._settings, problem, options)
+        self._functions = [each.fun for each in problem.calls]
 
         self._objective: UserObjective | None = None
         self._jitted: JittedCall | None = None
-        if not (run._conditions or has_solver or space.choices()):
+        if not (conditions or has_solver or space.choices()):
             self._compile(vectorized)
 
     def _compile(self, vectorized: bool) -> None:

@@ -6,19 +6,19 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bounds import Bounds
-from .._calls import Objective
-from .._checks import as_flag, shown
-from .._compiled import is_objective
-from .._options import SharedOptions, refuse_unknown
-from .._pointers import function_pointer
-from .._progress import Progress
-from .._reporting import STATUSES
-from .._result import Result, Status, attach_result
-from .._seeds import DRAWN_BITS, read_seed
-from .._space import Space
-from .._variables import Integer
-from .._workers.choice import Workers, read_workers
+from .._drive.progress import Progress
+from .._problem.bounds import Bounds
+from .._problem.calls import Objective
+from .._problem.compiled import is_objective
+from .._problem.pointers import function_pointer
+from .._problem.space import Space
+from .._problem.variables import Integer
+from .._result import Result, attach_result
+from .._run.options import SharedOptions, refuse_unknown
+from .._run.state import STATUSES
+from .._run.workers import Workers, read_workers
+from .._util.checks import as_flag, shown
+from .._util.seeds import DRAWN_BITS, read_seed
 from ..methods import Auto, Method
 from ..methods._reading import read_method
 from .data import Table, read_starts
@@ -98,10 +98,9 @@ def minimize_many(
     starts = read_starts(x0, job.space, table.count)
     seeds = np.random.PCG64(seed).random_raw(table.count) >> np.uint64(64 - DRAWN_BITS)
     schedule = Schedule(job, table, seeds, starts)
-    goal = Status.CONVERGED if shared.get("target") is None else Status.TARGET
 
     def result() -> ManyResult:
-        return _as_result(schedule.outcomes, job.space, goal, seeds, seed, method)
+        return _as_result(schedule.outcomes, job.space, seeds, seed, method)
 
     bar = Progress(table.count, "fits") if progress else None
     try:
@@ -133,7 +132,6 @@ def _refuse_unusable(fun: object, options: dict[str, Any]) -> None:
 def _as_result(
     outcomes: Outcomes,
     space: Space,
-    goal: Status,
     seeds: NDArray[np.uint64],
     seed: int,
     method: Method,
@@ -143,7 +141,7 @@ def _as_result(
     return ManyResult(
         x=outcomes.x,
         params=None if space.names is None else _named_columns(outcomes.x, space),
-        success=(codes == STATUSES.index(goal)) & np.isfinite(columns["fun"]),
+        success=columns.pop("success").astype(bool),
         status=np.array(STATUSES, object)[codes],
         errors=dict(sorted(outcomes.errors.items())),
         seeds=seeds.view(np.int64),

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .._reporting import STATUSES
+from .._drive.pools.failure import Failure
+from .._problem.space import Space
 from .._result import Result, Status
-from .._space import Space
-from .._workers.failure import Failure
+from .._run.state import STATUSES
 
 _TRACE = "Traceback (most recent call last)"
 
-# The struct Ending of _binding_many.pxi.
+# The struct Ending of _binding/many.pxi.
 ENDING = np.dtype(
     [(name, np.float64) for name in ("fun", "constraint_violation")]
-    + [(name, np.int64) for name in ("nfev", "nit", "nan_count", "status")]
+    + [(name, np.int64) for name in ("nfev", "nit", "nan_count", "status", "success")]
 )
 
 
@@ -43,10 +43,11 @@ class Outcomes:
     def add_result(self, index: int, result: Result) -> None:
         self.x[index] = result.x
         counts = result.nfev, result.nit, result.nan_count, STATUSES.index(result.status)
-        self.endings[index] = (result.fun, result.constraint_violation, *counts)
+        self.endings[index] = (result.fun, result.constraint_violation, *counts, result.success)
 
     def add_error(self, index: int, error: Exception) -> None:
         self.endings["status"][index] = STATUSES.index(Status.INTERRUPTED)
+        self.endings["success"][index] = False
         self.errors[self.start + index] = _detached(error)
 
     def take_in(self, part: "Outcomes") -> None:

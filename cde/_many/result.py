@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array, shown
-from .._seeds import seed_text
+from .._util.checks import Array, shown
+from .._util.seeds import seed_text
 from ..methods import Method
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from .._progress import REFRESH_SECONDS, Progress
-from .._workers.base import Pool
-from .._workers.pool import open_pool
+from .._binding import stride_after
+from .._drive.pools.base import Pool
+from .._drive.pools.pool import open_pool
+from .._drive.progress import REFRESH_SECONDS, Progress
+from .._util.checks import Array
 from .data import Table
 from .job import Chunk, Job
 from .outcomes import Outcomes
@@ -25,17 +26,17 @@ class Schedule:
         self._job, self._table, self._seeds, self._starts = job, table, seeds, starts
         self.outcomes = Outcomes(0, table.count, job.space)
         self._most_rows = max(min(_MOST_ROWS, _MOST_BYTES // max(table.row_bytes, 1)), 1)
-        self._pace = 1  # rows in the next chunk
+        self._stride = 1  # rows in the next chunk
         self._unfinished: dict[int, Outcomes] = {}
 
     def run(self, workers: object, bar: Progress | None) -> None:
         """Fills `outcomes`, with all that is finished even if something is raised."""
         with open_pool(workers, self._job, threaded=self._job.suits_threads) as pool:
-            finished = 0
+            finished, seconds = 0, max(REFRESH_SECONDS, _LATENCIES * pool.latency)
             try:
                 for _, part in pool.run(self._chunks(pool)):
                     self._keep(part)
-                    self._adapt_pace(part, max(REFRESH_SECONDS, _LATENCIES * pool.latency))
+                    self._stride = stride_after(len(part.x), part.seconds, seconds, self._most_rows)
                     finished += len(part.x)
                     if bar is not None:
                         bar.update(finished)
@@ -51,7 +52,7 @@ class Schedule:
         start = 0
         while left := self._table.count - start:
             # Smaller towards the end, so that the workers finish together.
-            stop = start + min(self._pace, max(left // (2 * pool.size), 1))
+            stop = start + min(self._stride, max(left // (2 * pool.size), 1))
             x0 = None if self._starts is None else self._starts[start:stop].copy()
             self._unfinished[start] = part = Outcomes(start, stop - start, self._job.space)
             yield Chunk(self._table.rows(start, stop), self._seeds[start:stop], x0, part)
@@ -60,7 +61,3 @@ class Schedule:
     def _keep(self, part: Outcomes) -> None:
         self.outcomes.take_in(part)
         self._unfinished.pop(part.start, None)
-
-    def _adapt_pace(self, part: Outcomes, seconds: float) -> None:
-        affordable = int(len(part.x) * seconds / max(part.seconds, 1e-9))
-        self._pace = max(min(affordable, 2 * len(part.x), self._most_rows), 1)

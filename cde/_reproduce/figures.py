@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import Array
+from .._util.checks import Array
 from ..methods import DE, ConvexDE, Method
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._checks import Array
 from .._compare.comparison import Comparison
 from .._compare.statistics import signed_rank_test
+from .._util.checks import Array
 from . import rule
 from .published import Column, PrintedRow
 from .rule import Figure, Figures

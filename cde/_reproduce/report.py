@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from .. import __version__
 from .._compare.report import Report, Table
-from .._progress import Progress
+from .._drive.progress import Progress
 from .papers import PAPERS
 from .rule import RULE, VERDICTS, Row
 from .trials import QUICK_RUNS, Trials

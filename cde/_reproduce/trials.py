@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .._compare.compare import compare
 from .._compare.comparison import Comparison
-from .._workers.choice import Workers
+from .._run.workers import Workers
 from ..functions import Problem
 from ..methods import Method
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._bounds import Row, read_bounds
-from .._checks import Array, shown, to_array
-from .._variables import Integer
+from .._problem.bounds import Row, read_bounds
+from .._problem.variables import Integer
+from .._util.checks import Array, shown, to_array
 from .randomness import Source
 
 

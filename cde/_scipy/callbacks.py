@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from .._checks import shown
+from .._util.checks import shown
 
 
 def of_result(callback: Any, older_arguments: Callable[[Any], tuple[Any, ...]]) -> Any:

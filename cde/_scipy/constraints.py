@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._calls import Call
-from .._checks import Array, shown, to_array
-from .._space import Space
-from .._violations import Condition, excesses
+from .._problem.calls import Call
+from .._problem.space import Space
+from .._problem.violations import Condition, excesses
+from .._util.checks import Array, shown, to_array
 
 
 class ConstraintLimits:

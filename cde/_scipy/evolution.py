@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from .._extras import require
+from .._problem.space import Space
+from .._run.starting import begin
+from .._util.extras import require
 from ..methods import Method
 from ..methods._reading import read_method
 from . import settings
 from .box import Box
 from .callbacks import of_result
 from .constraints import read_limits
-from .objective import Objective, read_call
+from .objective import ScipyProblem, read_call
 from .polish import USERS_LEVEL, polish_result
 from .randomness import draw_seed, read_source, resolves_rng
 from .search import Search
@@ -113,25 +115,28 @@ def differential_evolution(
         settings.read_switch("vectorized", vectorized),
     )
 
-    own_trials = None
+    space = Space(box.rows())
+    own_strategy = strategy if method is None and callable(strategy) else None
     if method is None:
         method = settings.classic(strategy, mutation, recombination, updating, size)
         options["max_generations"] = maxiter
-        if callable(strategy):
-            own_trials = CallableStrategy(strategy, box, source, updating == "immediate")
     else:
         method, options["max_evals"] = read_method(method), (maxiter + 1) * size
-    run = settings.start_run(method, box, options | {"seed": run_seed}, atol, tol)
-    objective = Objective(
-        read_call(func, args, run._space, vectorized, run_seed),
-        [each.condition(run._space, vectorized) for each in limits],
+    problem = ScipyProblem(
+        read_call(func, args, space, vectorized, run_seed),
+        [each.condition(space, vectorized) for each in limits],
     )
-    search = Search(run, objective, limits, own_trials)
+    run = begin(
+        settings.with_scipys_rules(method, atol, tol), problem, options | {"seed": run_seed}
+    )
 
-    with spread_over(spread, objective):
-        result = search.finish(callback, disp, tol)
+    with spread_over(spread, problem):
+        own_trials = None
+        if own_strategy is not None:
+            own_trials = CallableStrategy(run.engine, problem, own_strategy, box, source, updating)
+        result = Search(run, problem, limits, own_trials).finish(callback, disp, tol)
         if is_polished:
-            polish_result(result, polish, objective, box, limits, constraints, disp)
+            polish_result(result, polish, problem, box, limits, constraints, disp)
     if result.get("maxcv"):
         result.message = f"The solution does not satisfy the constraints, MAXCV = {result.maxcv}"
     return result

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from .._bounds import is_ordered, read_bounds
-from .._checks import as_choice, shown
-from .._constraints import Constraint
-from .._extras import require
-from .._files import read_path
-from .._options import Options, refuse_unknown
+from .._problem.bounds import is_ordered, read_bounds
+from .._problem.constraints import Constraint
 from .._result import Result, Status
+from .._run.options import Options, refuse_unknown
+from .._util.checks import as_choice, shown
+from .._util.extras import require
+from .._util.files import read_path
 from ..methods import Method
 from ..methods._reading import read_method
 from .callbacks import of_result

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .._calls import Call
-from .._checks import Array, shown, to_array
-from .._compiled import is_objective
-from .._evaluator import as_value
-from .._seeds import Noise
-from .._space import Space
-from .._violations import Condition, total_violation, total_violations
+from .._problem.calls import Call
+from .._problem.compiled import is_objective
+from .._problem.prepared import PreparedProblem, as_value
+from .._problem.space import Space
+from .._problem.violations import Condition, total_violation, total_violations
+from .._util.checks import Array, shown, to_array
+from .._util.seeds import Noise
 
 _MOST_ARGS = 1_000_000
 _MAP_FORM = (
@@ -58,8 +58,8 @@ def read_call(func: Any, args: Any, space: Space, vectorized: bool, seed: int) -
     return Call(func, space, args, vectorized, Noise(seed))
 
 
-class Objective:
-    """Scores points, and skips the function at infeasible ones.
+class ScipyProblem(PreparedProblem):
+    """As SciPy does, it tests a whole batch first, and skips the function at infeasible points.
 
     Attributes
     ----------
@@ -68,7 +68,9 @@ class Objective:
     """
 
     def __init__(self, call: Call, conditions: list[Condition]) -> None:
-        self.call, self.conditions, self.nfev = call, conditions, 0
+        super().__init__(call, conditions)
+        self.takes_rows = self.takes_batches = True
+        self.nfev = 0
         self._takes_columns = call.vectorized and call.compiled is None
         self.evaluate_rows: Callable[[Array], Array] | None = None
         if self._takes_columns:
@@ -76,14 +78,24 @@ class Objective:
         elif call.vectorized:
             self.evaluate_rows = call.at_rows
 
+    @property
+    def is_direct(self) -> bool:
+        return not (self.conditions or self.evaluate_rows)
+
+    read_value = staticmethod(as_scalar)
+
     def of_x(self) -> Callable[..., Any]:
         """The user's function, as a map or a polish expects it."""
-        if self.call.compiled is not None:
+        if self.objective.compiled is not None:
             return self._compiled_at
-        return WithArgs(self.call.fun, self.call.args) if self.call.args else self.call.fun
+        return (
+            WithArgs(self.objective.fun, self.objective.args)
+            if self.objective.args
+            else self.objective.fun
+        )
 
     def _compiled_at(self, x: Any) -> float:
-        return float(self.call.at_point(np.array(x, float)))
+        return float(self.objective.at_point(np.array(x, float)))
 
     def use_map(self, map_like: Callable[..., Any]) -> None:
         with suppress(ValueError):  # it has no signature
@@ -91,7 +103,7 @@ class Objective:
                 inspect.signature(map_like).bind(None, None)
             except TypeError:
                 raise RuntimeError(f"{_MAP_FORM}, but workers is {shown(map_like)}.") from None
-        call = self.call
+        call = self.objective
         function = WithArgs(call.fun, call.args) if call.compiled is None else call.at_point
 
         def mapped(points: Array) -> Array:
@@ -104,7 +116,7 @@ class Objective:
         self.evaluate_rows = mapped
 
     def _at_columns(self, points: Array) -> Array:
-        returned = self.call.fun(points.copy().T, *self.call.args)
+        returned = self.objective.fun(points.copy().T, *self.objective.args)
         values = to_array(returned)
         if values is None or values.size != len(points):
             got = shown(returned) if values is None else f"shape {values.shape}"
@@ -118,7 +130,7 @@ class Objective:
         if self.evaluate_rows is not None:
             return float(self._values_at(point[None])[0])
         self.nfev += 1
-        return as_scalar(self.call.at_point(point))
+        return as_scalar(self.objective.at_point(point))
 
     def _values_at(self, points: Array) -> Array:
         if self.evaluate_rows is None:
@@ -134,7 +146,7 @@ class Objective:
     def score_rows(self, points: Array) -> tuple[Array, Array | None]:
         if not self.conditions:
             return self._values_at(points), None
-        if len(points) == 1 and not self.call.vectorized:  # masks would double its cost
+        if len(points) == 1 and not self.objective.vectorized:  # masks would double its cost
             scores = np.array(self.score_point(points[0]))
             return scores[:1], scores[1:]
         violations = total_violations(self.conditions, points)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, shown
+from .._util.checks import Array, shown
 from .box import Box
 from .constraints import ConstraintLimits
-from .objective import Objective, as_scalar
+from .objective import ScipyProblem, as_scalar
 from .search import note_violations
 
 USERS_LEVEL = 4  # for a warning from a function that differential_evolution calls
@@ -20,7 +20,7 @@ USERS_LEVEL = 4  # for a warning from a function that differential_evolution cal
 def polish_result(
     result: Any,
     polish: Any,
-    objective: Objective,
+    problem: ScipyProblem,
     box: Box,
     limits: list[ConstraintLimits],
     constraints: object,
@@ -41,7 +41,7 @@ def polish_result(
     low, high = (np.where(box.integers, result.x, end) for end in (box.low, box.high))
     if callable(polish):
         bounds = Bounds(low.copy(), high.copy())
-        found = polish(objective.of_x(), result.x.copy(), bounds=bounds, constraints=constraints)
+        found = polish(problem.of_x(), result.x.copy(), bounds=bounds, constraints=constraints)
         if not isinstance(found, OptimizeResult):
             raise ValueError(
                 "The result from a user defined polishing function should return an "
@@ -49,11 +49,11 @@ def polish_result(
             )
         result.nfev += found.get("nfev", 0)
     else:
-        method, counted = "trust-constr" if limits else "L-BFGS-B", objective.nfev
+        method, counted = "trust-constr" if limits else "L-BFGS-B", problem.nfev
         if disp:
             print(f"Polishing solution with '{method}'")
-        found = _Confinement(low, high).minimize(objective, result.x, method, limits)
-        result.nfev += objective.nfev - counted
+        found = _Confinement(low, high).minimize(problem, result.x, method, limits)
+        result.nfev += problem.nfev - counted
     if found is None or not (found.fun < result.fun and found.success):
         return
     if np.all((low <= found.x) & (found.x <= high)):
@@ -72,7 +72,7 @@ class _Confinement:
         self._user_raised = self._saw_non_finite = False
 
     def minimize(
-        self, objective: Objective, x: Array, method: str, limits: list[ConstraintLimits]
+        self, problem: ScipyProblem, x: Array, method: str, limits: list[ConstraintLimits]
     ) -> Any:
         """The solver's result, or None if values that are not finite broke it."""
         from scipy import optimize, sparse
@@ -82,7 +82,7 @@ class _Confinement:
         try:
             with np.errstate(all="ignore"):  # finite differences of inf
                 return optimize.minimize(
-                    self._continued(objective.value_at),
+                    self._continued(problem.value_at),
                     x.copy(),
                     method=method,
                     bounds=optimize.Bounds(self._low, self._high),

@@ -6,7 +6,7 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
-from .._checks import shown, to_array
+from .._util.checks import shown, to_array
 
 Source: TypeAlias = "np.random.Generator | np.random.RandomState"
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._binding import MAX_COORDINATES, MAX_POPULATION, Settings
-from .._checks import as_choice, as_number, shown, to_array
-from .._run import Run
+from .._util.checks import as_choice, as_number, shown, to_array
 from ..methods import DE, Method
+from ..methods._method import settings_of
 from .box import Box
 
 _MUTATIONS = {
@@ -122,9 +122,8 @@ def classic(strategy: Any, mutation: object, recombination: object, updating: An
     )
 
 
-def start_run(method: Method, box: Box, options: dict[str, Any], atol: float, tol: float) -> Run:
-    def adjust(settings: Settings) -> None:
-        settings.converge_by_deviation(atol, tol)
-        settings.forgive_no_violation()
-
-    return Run._start(method, box.rows(), options, driven=True, adjust=adjust)
+def with_scipys_rules(method: Method, atol: float, tol: float) -> Settings:
+    settings = settings_of(method)
+    settings.converge_by_deviation(atol, tol)
+    settings.forgive_no_violation()
+    return settings

@@ -1,4 +1,4 @@
-"""Generations whose trials come from the user's own function."""
+"""An evaluator for generations whose trials come from the user's own function."""
 
 import math
 from collections.abc import Callable
@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._binding import Engine
-from .._checks import Array, shown, to_array
+from .._util.checks import Array, shown, to_array
 from .box import Box
-from .objective import Objective
+from .objective import ScipyProblem
 from .randomness import Source
 
 
@@ -21,12 +21,24 @@ class CallableStrategy:
     """
 
     def __init__(
-        self, function: Callable[..., Any], box: Box, source: Source, immediate: bool
+        self,
+        engine: Engine,
+        problem: ScipyProblem,
+        function: Callable[..., Any],
+        box: Box,
+        source: Source,
+        updating: str,
     ) -> None:
-        self._function, self._box, self._source, self._immediate = function, box, source, immediate
+        self._engine, self._problem, self._immediate = engine, problem, updating == "immediate"
+        self._function, self._box, self._source = function, box, source
         self._order: list[int] = []  # the engine's index of the member in each place
 
-    def evolve(self, engine: Engine, objective: Objective) -> None:
+    def advance(self, pause_after: float, stepwise: bool) -> None:
+        """The first population, or one generation."""
+        engine, problem = self._engine, self._problem
+        if engine.evaluations == 0:
+            engine.tell(*problem.score_rows(engine.ask(engine.pending)))
+            return
         facts = engine.snapshot()
         members = facts["population"]
         ranks = list(map(_rank, facts["population_values"], facts["population_violations"]))
@@ -38,14 +50,14 @@ class CallableStrategy:
             i = order[place]
             trials[i] = self._trial(place, shown_members)
             if self._immediate:
-                values[i], violations[i] = objective.score_point(trials[i])
+                values[i], violations[i] = problem.score_point(trials[i])
                 if (rank := _rank(values[i], violations[i])) <= ranks[i]:
                     members[i], ranks[i] = trials[i], rank
                     if rank < ranks[order[0]]:
                         self._promote(place)
                 shown_members = members[order]
         engine.replace(trials)
-        engine.tell(*((values, violations) if self._immediate else objective.score_rows(trials)))
+        engine.tell(*((values, violations) if self._immediate else problem.score_rows(trials)))
 
     def _promote(self, place: int) -> None:
         self._order[0], self._order[place] = self._order[place], self._order[0]

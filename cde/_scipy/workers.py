@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from .._calls import Call
-from .._checks import Array, to_float
-from .._compiled import suits_threads
+from .._problem.calls import Call
+from .._problem.compiled import suits_threads
+from .._util.checks import Array, to_float
 from ..functions import Function
-from .objective import Objective, as_scalar
+from .objective import ScipyProblem, as_scalar
 
 _JOBS_PER_WORKER = 4  # in a generation, as in multiprocessing's map
 
@@ -26,28 +26,28 @@ def read_spread(workers: Any) -> Any:
         return None
     if callable(workers):
         return workers
-    from .._workers.choice import read_workers
+    from .._run.workers import read_workers
 
     is_float = isinstance(workers, float) and math.isfinite(workers)
     return read_workers(int(workers) if is_float else workers)
 
 
 @contextmanager
-def spread_over(workers: Any, objective: Objective) -> Iterator[None]:
+def spread_over(workers: Any, problem: ScipyProblem) -> Iterator[None]:
     """Inside the block, the objective is evaluated by the workers."""
-    is_built_in = isinstance(objective.call.fun, Function)  # which costs less than a hand-over
+    is_built_in = isinstance(problem.objective.fun, Function)  # which costs less than a hand-over
     with ExitStack() as stack:
         if callable(workers):
-            objective.use_map(workers)
+            problem.use_map(workers)
         elif workers is not None and not is_built_in:
-            objective.evaluate_rows = partial(_share, _open(stack, workers, objective.call))
+            problem.evaluate_rows = partial(_share, _open(stack, workers, problem.objective))
         yield
 
 
 def _open(stack: ExitStack, workers: Any, call: Call) -> Any:
     """Our own pool where it can serve. Else the standard library's processes, as in SciPy."""
-    from .._workers.pickling import pack
-    from .._workers.pool import open_pool
+    from .._drive.pools.pickling import pack
+    from .._drive.pools.pool import open_pool
 
     task: Any = partial(_evaluate, call)
     threaded = suits_threads(call.fun, call.args, call.vectorized)

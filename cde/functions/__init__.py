@@ -1,5 +1,6 @@
 """Compiled test functions, and the suites that the papers use."""
 
+from .._problem.builtin import Function
 from ._classic import (
     ackley,
     easom,
@@ -20,7 +21,6 @@ from ._classic import (
     sphere,
     step,
 )
-from ._function import Function
 from ._problem import Problem
 from ._suites import suite
 

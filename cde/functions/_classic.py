@@ -2,7 +2,7 @@
 
 from math import pi
 
-from ._function import Function
+from .._problem.builtin import Function
 
 _SCHWEFEL_MINIMIZER = (420.96874635998205,)
 

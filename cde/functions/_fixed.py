@@ -6,8 +6,8 @@ Minima without a closed form come from Newton's method at 40 digits.
 from dataclasses import replace
 from math import pi, sqrt
 
+from .._problem.builtin import Function, usual_ranges
 from . import _classic
-from ._function import Function
 
 _Range = tuple[float, float]
 
@@ -33,7 +33,8 @@ def _fixed(
 
 
 def _resized(name: str, fun: Function, dim: int, box: _Range | None = None) -> Function:
-    return replace(fun, name=name, dim=dim, _formula=fun.name, _box=(box,) if box else fun._box)
+    ranges = (box,) if box else usual_ranges(fun)
+    return replace(fun, name=name, dim=dim, _formula=fun.name, _box=ranges)
 
 
 # fmt: off

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array, shown, to_array
-from .._seeds import Seed, read_seed
-from ._function import Function
+from .._problem.builtin import Function, bounds_after_shift, falls_lower_outside
+from .._util.checks import Array, shown, to_array
+from .._util.seeds import Seed, read_seed
 
 # Shares of a variable's range.
 _MARGIN = 0.1  # between a moved minimiser and the edges
@@ -40,11 +40,11 @@ class Problem(NamedTuple):
         low, high = box = self._box_around_minimizer(self.fun)
         minimizer, width = self.fun.minimizer(len(low)), high - low
         least, most = low + _MARGIN * width - minimizer, high - _MARGIN * width - minimizer
-        if self.fun._lower_outside:
+        if falls_lower_outside(self.fun):
             least, most = np.clip([least, most], -_MOST_LOST * width, _MOST_LOST * width)
         offset = np.random.default_rng(read_seed(seed)).uniform(least, most)
         fun = self.fun.shifted(offset)
-        return self._replace(fun=fun, bounds=fun._bounds_after_shift(box, offset))
+        return self._replace(fun=fun, bounds=bounds_after_shift(fun, box, offset))
 
     def _box_around_minimizer(self, fun: Function) -> Array:
         rows = to_array(self.bounds)

@@ -1,9 +1,9 @@
 """The papers' sets of problems."""
 
-from .._checks import as_choice, shown
+from .._problem.builtin import Function, checked_dim
+from .._util.checks import as_choice, shown
 from . import _classic as f
 from ._fixed import ALI50, REALWORLD
-from ._function import Function
 from ._problem import Problem
 
 BUILT_IN = {name: fun for name, fun in sorted(vars(f).items()) if isinstance(fun, Function)}
@@ -13,7 +13,7 @@ _USUAL_DIM = 30
 def problem_of(
     fun: Function, dim: int | None = None, box: tuple[float, float] | None = None
 ) -> Problem:
-    dim = fun._checked(fun.dim or (_USUAL_DIM if dim is None else dim))
+    dim = checked_dim(fun, fun.dim or (_USUAL_DIM if dim is None else dim))
     return Problem(fun.name, fun, fun.bounds(dim) if box is None else [box] * dim, fun.minimum(dim))
 
 

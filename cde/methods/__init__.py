@@ -2,54 +2,54 @@
 
 from typing import TYPE_CHECKING
 
-from .._lazy import load_on_use
+from .._util.lazy import load_on_use
 
-# In the order that `cde list` shows.
 _HOMES = {
     "_auto": ["Auto"],
-    "_classic": ["DE"],
-    "_wavelet": ["WMWCDE"],
-    "_hybrid": ["HDE"],
+    "_de": ["DE"],
+    "_wmwc": ["WMWCDE"],
+    "_hde": ["HDE"],
     "_convex": ["ConvexDE", "ConvexJDE", "JDE"],
-    "_grouped": ["GDE"],
-    "_preferential": ["DEPC", "DERL"],
-    "_self_adaptive": ["SaDE", "NSDE"],
-    "_modern": ["JADE", "SHADE", "LSHADE", "JSO", "LSRTDE"],
+    "_gde": ["GDE"],
+    "_depc": ["DEPC", "DERL"],
+    "_sade": ["SaDE", "NSDE"],
+    "_shade": ["JADE", "SHADE", "LSHADE", "JSO", "LSRTDE"],
     "_method": ["Method"],
 }
 
 if TYPE_CHECKING:
     from ._auto import Auto
-    from ._classic import DE
     from ._convex import JDE, ConvexDE, ConvexJDE
-    from ._grouped import GDE
-    from ._hybrid import HDE
+    from ._de import DE
+    from ._depc import DEPC, DERL
+    from ._gde import GDE
+    from ._hde import HDE
     from ._method import Method
-    from ._modern import JADE, JSO, LSHADE, LSRTDE, SHADE
-    from ._preferential import DEPC, DERL
-    from ._self_adaptive import NSDE, SaDE
-    from ._wavelet import WMWCDE
+    from ._sade import NSDE, SaDE
+    from ._shade import JADE, JSO, LSHADE, LSRTDE, SHADE
+    from ._wmwc import WMWCDE
 else:
     __getattr__, __dir__ = load_on_use(__name__, _HOMES)
     del TYPE_CHECKING, load_on_use
 
-__all__ = [
-    "DE",
-    "DEPC",
-    "DERL",
-    "GDE",
-    "HDE",
-    "JADE",
-    "JDE",
-    "JSO",
-    "LSHADE",
-    "LSRTDE",
-    "NSDE",
-    "SHADE",
-    "WMWCDE",
+# In the order that `cde list` shows.
+__all__ = [  # noqa: RUF022
     "Auto",
+    "DE",
+    "WMWCDE",
+    "HDE",
     "ConvexDE",
     "ConvexJDE",
-    "Method",
+    "JDE",
+    "GDE",
+    "DEPC",
+    "DERL",
     "SaDE",
+    "NSDE",
+    "JADE",
+    "SHADE",
+    "LSHADE",
+    "JSO",
+    "LSRTDE",
+    "Method",
 ]

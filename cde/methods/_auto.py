@@ -27,5 +27,3 @@ class Auto(Method):
     """
 
     quick: bool = False
-
-    _core_name = "auto"

@@ -26,8 +26,6 @@ class ConvexDE(Method):
     CR: float = 0.9
     convex_rate: float = 0.05
 
-    _core_name = "convexde"
-
 
 @dataclass(frozen=True, kw_only=True)
 class JDE(Method):
@@ -53,8 +51,6 @@ class JDE(Method):
     tau_f: float = 0.1
     tau_cr: float = 0.1
 
-    _core_name = "jde"
-
 
 @dataclass(frozen=True, kw_only=True)
 class ConvexJDE(JDE):
@@ -72,5 +68,3 @@ class ConvexJDE(JDE):
     """
 
     convex_rate: float = 0.05
-
-    _core_name = "convexjde"

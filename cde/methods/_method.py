@@ -2,20 +2,22 @@
 
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, ClassVar, Literal, TypeAlias, Unpack
+from typing import Any, Literal, TypeAlias, Unpack
 
+from .._ask_tell import Run, start_run
 from .._binding import Settings
-from .._bounds import Bounds
-from .._calls import Objective
-from .._checks import as_number, shown
-from .._options import Options, RunOptions, set_choice, set_flag, set_number
+from .._drive.solve import solve
+from .._problem.bounds import Bounds
+from .._problem.calls import Objective
 from .._result import Result
-from .._run import Run
-from .._solve import solve
+from .._run.options import Options, RunOptions, set_choice, set_flag, set_number
+from .._util.checks import as_number, shown
 
 Repair: TypeAlias = Literal["midpoint", "clip", "reflect", "wrap", "redraw", "regenerate"]
 Updating: TypeAlias = Literal["deferred", "immediate"]
 Dither: TypeAlias = Literal["generation", "member"]
+
+_PACKAGE = f"{__package__}."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,49 +37,36 @@ class Method:
     population_size: int | None = None
     repair: Repair = "midpoint"
 
-    _core_name: ClassVar[str | None] = None
-    _takes_F_range: ClassVar[bool] = False
-
     def __post_init__(self) -> None:
         F: Any = getattr(self, "F", None)
-        if self._takes_F_range and (isinstance(F, tuple | list) or getattr(F, "ndim", 0) > 0):
+        is_sequence = isinstance(F, tuple | list) or getattr(F, "ndim", 0) > 0
+        if is_sequence and _defaults_for(self).has("F_high"):
             if len(F) != 2:
                 raise ValueError(f"F is {shown(F)}. Pass a number or a (low, high) pair.")
             object.__setattr__(self, "F", tuple(as_number("F", end) for end in F))
-        self._settings().check_method()
+        settings_of(self).check_method()
         if self.population_size is not None:
             object.__setattr__(self, "population_size", int(self.population_size))
 
     def minimize(self, fun: Objective, bounds: Bounds, **options: Unpack[Options]) -> Result:
         """Searches the box with this method. `cde.minimize` describes the options."""
-        return solve(self, fun, bounds, options)
+        return solve(settings_of(self), fun, bounds, options)
 
     def start(self, bounds: Bounds, **options: Unpack[RunOptions]) -> Run:
         """Begins a run whose points the caller evaluates."""
-        return Run._start(self, bounds, options)
-
-    def _minimize_past_target(
-        self, fun: Objective, bounds: Bounds, **options: Unpack[Options]
-    ) -> Result:
-        """Notes `evals_to_target` and runs on, as the papers' experiments do."""
-        return solve(self, fun, bounds, options, stop_at_target=False)
+        return start_run(settings_of(self), bounds, options)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    def _settings(self) -> Settings:
-        return self._own_settings.copy()
-
     @cached_property
     def _own_settings(self) -> Settings:
-        if self._core_name is None:
-            raise TypeError("Method is only a base class. Use one such as cde.DE or cde.WMWCDE.")
-        settings = Settings(self._core_name)
+        settings = _defaults_for(self)
         for field in fields(self):
             value = getattr(self, field.name)
             if isinstance(field.default, bool):
                 set_flag(settings, field.name, value)
-            elif field.name == "F" and self._takes_F_range and isinstance(value, tuple):
+            elif field.name == "F" and isinstance(value, tuple) and settings.has("F_high"):
                 set_number(settings, "F", value[1])  # first under the name that the user knows
                 set_number(settings, "F", value[0])
                 set_number(settings, "F_high", value[1])
@@ -85,3 +74,16 @@ class Method:
                 setter = set_choice if settings.choices_for(field.name) else set_number
                 setter(settings, field.name, value)
         return settings
+
+
+def settings_of(method: Method) -> Settings:
+    """A copy, to which a run adds its own."""
+    return method._own_settings.copy()
+
+
+def _defaults_for(method: Method) -> Settings:
+    """The core knows a method by the name of its class, which a user may have subclassed."""
+    ours = next(kind for kind in type(method).__mro__ if kind.__module__.startswith(_PACKAGE))
+    if ours is Method:
+        raise TypeError("Method is only a base class. Use one such as cde.DE or cde.WMWCDE.")
+    return Settings(ours.__name__.lower())

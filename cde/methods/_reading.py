@@ -1,6 +1,6 @@
 """Reads the `method` argument."""
 
-from .._checks import shown
+from .._util.checks import shown
 from ._auto import Auto
 from ._method import Method
 

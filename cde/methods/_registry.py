@@ -1,14 +1,11 @@
 """Methods by name."""
 
 from .. import methods
-from .._checks import as_choice
+from .._util.checks import as_choice
 from ._method import Method
 
 METHODS: dict[str, type[Method]] = {
-    name.lower(): getattr(methods, name)
-    for names in methods._HOMES.values()
-    for name in names
-    if name != "Method"
+    name.lower(): getattr(methods, name) for name in methods.__all__ if name != "Method"
 }
 
 

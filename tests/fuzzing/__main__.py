@@ -12,7 +12,8 @@ import traceback
 
 from loky import cpu_count
 
-from ..support import SANITIZER
+from tests.support import SANITIZER
+
 from .scenarios import play
 
 HANG_SECONDS = 120 if SANITIZER else 30

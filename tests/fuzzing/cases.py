@@ -7,8 +7,8 @@ import numpy as np
 
 import cde
 from cde.methods._registry import METHODS
+from tests.support import choices_of
 
-from ..support import choices_of
 from .landscapes import Landscape, Limit
 from .variables import ALL_ROWS, HUGE, TINY, Variables
 
@@ -28,7 +28,7 @@ def _setting(dice, method, name):
         return dice.size(3, dice.pick(12, 40, 300))
     if isinstance(getattr(method, name), bool):
         return dice.chance(0.5)
-    if name == "F" and method._takes_F_range and dice.chance(0.5):
+    if name == "F" and issubclass(method, (cde.DE, cde.DEPC, cde.DERL)) and dice.chance(0.5):
         return tuple(sorted(dice.choices(SETTINGS["F"], k=2)))
     return dice.choice(choices_of(method, name) or SETTINGS.get(name, PROBABILITIES))
 

@@ -78,7 +78,7 @@ def scipy_arguments(dice, case):
         "updating": "deferred",
         "x0": variables.point(dice),
         "callback": lambda intermediate_result: intermediate_result.nit > 5,
-        "method": case.method._core_name,
+        "method": type(case.method).__name__,
     }
     return {
         "bounds": np.column_stack([variables.low, variables.high]),

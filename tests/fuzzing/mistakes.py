@@ -7,8 +7,8 @@ import warnings
 import numpy as np
 
 import cde
-from cde._bounds import first_items
-from cde._options import LIMITS, Options
+from cde._problem.bounds import first_items
+from cde._run.options import LIMITS, Options
 
 from .fronts import SCIPY_ROWS, scipy_arguments
 from .junk import draw_junk, draw_vast_junk, spoiled

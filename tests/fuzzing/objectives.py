@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..support import ROW_FORMS
+from tests.support import ROW_FORMS
 
 DOUBLES, SIZE, DATA = ctypes.POINTER(ctypes.c_double), ctypes.c_size_t, ctypes.c_void_p
 OF_POINT = ctypes.CFUNCTYPE(ctypes.c_double, DOUBLES, SIZE, DATA)

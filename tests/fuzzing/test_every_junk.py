@@ -6,8 +6,8 @@ from functools import partial
 import pytest
 
 import cde
+from tests.support import BOX
 
-from ..support import BOX
 from .junk import all_junk
 from .mistakes import OPTIONS, evaluated, refused_or_accepted
 

@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 import cde
+from tests.support import ENVIRONMENT, PYTHON
 
-from ..support import ENVIRONMENT, PYTHON
 from .scenarios import TURNS, play
 from .stepped import changed_limits
+
+pytestmark = pytest.mark.slow
 
 pytest.importorskip("resource", reason="the fuzzer needs fork and a limit on memory")
 

@@ -1,7 +1,7 @@
 # The checks that only a C caller needs. The rules for values are the core's.
 
-from cde._core.errors cimport BAD_VALUE, NO_MEMORY, OK, OUT_OF_ORDER, Error, ErrorCode, fail
-from cde._core.settings cimport MAX_COORDINATES, MAX_DIM, MAX_POPULATION
+from cde._core.base.errors cimport BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, fail
+from cde._core.run.settings cimport MAX_COORDINATES, MAX_DIM, MAX_POPULATION
 
 
 cdef inline Error* report_to(cde_error* error, Error* unread) noexcept nogil:

@@ -5,14 +5,15 @@ from libc.stdio cimport (
     FILE, SEEK_END, fclose, fflush, fopen, fread, fseek, ftell, fwrite, remove, rewind, snprintf,
 )
 from libc.stdlib cimport free, malloc
-from libc.string cimport strerror, strlen
+from libc.string cimport memset, strerror, strlen
 
-from cde._core.archive cimport (
+from cde._core.base.archive cimport (
     HEADER_BYTES, Archive, begin_archive, end_archive, may_be_archive, open_archive,
 )
-from cde._core.errors cimport FILE_ERROR
-from cde._core.identity cimport load_box, store_settings
-from cde._core.settings cimport CALLERS_POLISH
+from cde._core.base.errors cimport BAD_VALUE, FILE_ERROR, OK, Error, ErrorCode, fail
+from cde._core.engine.identity cimport load_box, store_settings
+from cde._core.run.problem cimport Problem
+from cde._core.run.settings cimport CALLERS_POLISH, Settings
 
 
 cdef extern from * nogil:

@@ -1,12 +1,14 @@
 # cde_rng. The core's fills write whole blocks, so they go through a buffer.
 
+from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
-from cde._core.dispatch cimport choose_path
-from cde._core.path cimport Path
-from cde._core.rng cimport Rng
-from cde._core.state cimport State
+from cde._core.api.dispatch cimport choose_path
+from cde._core.api.path cimport Path
+from cde._core.base.errors cimport BAD_VALUE, OK, Error, ErrorCode, fail
+from cde._core.base.rng cimport Rng
+from cde._core.run.state cimport State
 
 
 cdef enum:

@@ -5,11 +5,13 @@ from libc.stdint cimport int16_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
-from cde._core.objective cimport pack_rows
-from cde._core.problem cimport Problem, check_problem
-from cde._core.selection cimport beats, counted_violation
-from cde._core.settings cimport REGENERATE, Settings, default_settings, set_choice, set_number
-from cde._core.state cimport MAX_DONORS, Score, State
+from cde._core.base.errors cimport BAD_VALUE, OK, Error, ErrorCode, fail
+from cde._core.engine.named_settings cimport default_settings, set_choice, set_number
+from cde._core.engine.objective cimport pack_rows
+from cde._core.operators.selection cimport beats, counted_violation
+from cde._core.run.problem cimport Problem, check_problem
+from cde._core.run.settings cimport REGENERATE, Settings
+from cde._core.run.state cimport MAX_DONORS, Score, State
 
 
 cdef Problem box_of(size_t dim, const double* low, const double* high) noexcept nogil:

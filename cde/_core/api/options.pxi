@@ -1,10 +1,13 @@
 # cde_options: settings, and copies of the arrays that go with them.
 
+from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
-from cde._core.problem cimport Problem
-from cde._core.settings cimport Settings, default_settings, set_choice, set_number
+from cde._core.base.errors cimport BAD_VALUE, OK, Error, ErrorCode, fail
+from cde._core.engine.named_settings cimport default_settings, set_choice, set_number
+from cde._core.run.problem cimport Problem
+from cde._core.run.settings cimport Settings
 
 
 cdef struct Table:

@@ -1,16 +1,20 @@
 # cde_run, and the one-call minimisers.
 
-from libc.math cimport INFINITY, isfinite, isnan
+from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset, strlen
 
-from cde._core.clock cimport seconds
-from cde._core.dispatch cimport choose_path
-from cde._core.objective cimport Objective, pack_rows
-from cde._core.path cimport Path
-from cde._core.problem cimport Problem
-from cde._core.space cimport point_of
-from cde._core.state cimport CONVERGED, INTERRUPTED, MAX_TIME, TARGET, State, Status
+from cde._core.api.dispatch cimport choose_path
+from cde._core.api.path cimport Path
+from cde._core.base.clock cimport seconds
+from cde._core.base.errors cimport BAD_VALUE, OK, OUT_OF_ORDER, Error, ErrorCode, fail
+from cde._core.engine.drive cimport Evaluator
+from cde._core.engine.exchange cimport Answers
+from cde._core.engine.objective cimport Functions, Objective, compiled_evaluator, pack_rows
+from cde._core.engine.report cimport is_success
+from cde._core.run.problem cimport Problem
+from cde._core.run.space cimport point_of
+from cde._core.run.state cimport INTERRUPTED, MAX_TIME, State, Status
 
 
 cdef struct Run:
@@ -58,14 +62,13 @@ cdef ErrorCode begin_run(
 
 
 cdef void write_result(const State* state, double* x, cde_result* result) noexcept nogil:
-    cdef Status goal = CONVERGED if isnan(state.settings.target) else TARGET
     memcpy(x, point_of(state, state.best_row), state.space.dim * sizeof(double))
     result.fun = state.sign * state.best.value
     result.violation = max(state.best.violation, 0.0)
     result.nfev = state.evaluations
     result.nit = state.generations
     result.status = status_name(state.status)
-    result.success = state.status == goal and isfinite(result.fun)
+    result.success = is_success(state)
 
 
 cdef ErrorCode run_to_end(
@@ -83,7 +86,9 @@ cdef ErrorCode run_to_end(
         return code
     if not (violation.of_point or violation.of_batch):
         violation = NULL
-    code = run.path.drive(run.state, fun, violation, INFINITY, False, report)
+    cdef Functions functions = Functions(fun, violation)
+    cdef Evaluator evaluator = compiled_evaluator(&functions)
+    code = run.path.drive(run.state, &evaluator, INFINITY, False, report)
     if code != OK:
         run.path.stop_run(run.state, INTERRUPTED)
     write_result(run.state, x, result)
@@ -196,7 +201,8 @@ cdef int cde_tell(
         return fail(report, BAD_VALUE, "n is %zu, but cde_ask gave %zu points. Answer them all, or "
                     "ask for fewer.", n, own.asked)
     own.asked = 0
-    own.path.tell(own.state, values, violations, n)
+    cdef Answers answers = Answers(n, values, violations, NULL)
+    own.path.tell(own.state, &answers)
     if own.state.deadline < INFINITY and seconds() >= own.state.deadline:
         own.path.stop_run(own.state, MAX_TIME)
     return OK

@@ -1,7 +1,7 @@
 # Elementary functions that only test functions need.
 
-from ..lanes cimport choose, equal, greater, is_nan, less, lesser, magnitude, root, splat, vec
-from ..mathx cimport PI, floor, half_turns_past, negate_where_odd, sin, sin_pi_reduced, square
+from ..base.lanes cimport choose, equal, greater, is_nan, less, lesser, magnitude, root, splat, vec
+from ..base.mathx cimport PI, floor, half_turns_past, negate_where_odd, sin, sin_pi_reduced, square
 
 
 cdef inline vec tan(vec x) noexcept nogil:

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport int64_t
 
-from ..lanes cimport MAX_WIDTH, WIDTH, load, load_column_pair, store, vec
-from ..rng cimport splitmix
+from ..base.lanes cimport MAX_WIDTH, WIDTH, load, load_column_pair, store, vec
+from ..base.rng cimport splitmix
 from .classic cimport look_in_classic
 from .elementary cimport look_in_elementary
 from .fitting cimport look_in_fitting

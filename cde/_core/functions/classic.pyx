@@ -1,7 +1,7 @@
 """The functions of Yao, Liu and Lin (1999) and of Lai, Yeung and Leung (2009)."""
 
-from ..lanes cimport choose, equal, greater, magnitude, nearest, root, splat, vec
-from ..mathx cimport PI, cos, exp, floor, sin, sin_pi_ratio, sin_pi_squared, square
+from ..base.lanes cimport choose, equal, greater, magnitude, nearest, root, splat, vec
+from ..base.mathx cimport PI, cos, exp, floor, sin, sin_pi_ratio, sin_pi_squared, square
 from .formula cimport Lookup, entry, sum_of_squares
 
 

@@ -1,7 +1,7 @@
 """The core's elementary functions, as formulas, so that tests can reach them."""
 
-from ..lanes cimport vec
-from ..mathx cimport cos, cos_pi, exp, floor, log, sin
+from ..base.lanes cimport vec
+from ..base.mathx cimport cos, cos_pi, exp, floor, log, sin
 from .angles cimport atan2, tan
 from .formula cimport Lookup, entry
 

@@ -1,9 +1,9 @@
 """Sums of residuals: fits to data, and systems of equations."""
 
-from ..lanes cimport (
+from ..base.lanes cimport (
     MAX_WIDTH, WIDTH, greater, lane_numbers, magnitude, splat, store, vec, vectors_for,
 )
-from ..mathx cimport PI, exp, log, power, sin, square
+from ..base.mathx cimport PI, exp, log, power, sin, square
 from .formula cimport Lookup, entry
 
 

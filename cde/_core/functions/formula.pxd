@@ -3,8 +3,8 @@
 
 from libc.string cimport strcmp
 
-from ..lanes cimport splat, vec
-from ..mathx cimport square
+from ..base.lanes cimport splat, vec
+from ..base.mathx cimport square
 
 
 ctypedef vec (*Formula)(const vec* x, size_t dim) noexcept nogil

@@ -1,7 +1,7 @@
 """The functions of two variables in Ali, Khompatraporn and Zabinsky (2005)."""
 
-from ..lanes cimport magnitude, root, splat, vec
-from ..mathx cimport PI, cos, cos_pi, exp, power, sin, sin_pi_squared, square
+from ..base.lanes cimport magnitude, root, splat, vec
+from ..base.mathx cimport PI, cos, cos_pi, exp, power, sin, sin_pi_squared, square
 from .formula cimport Lookup, entry, sum_of_squares
 
 

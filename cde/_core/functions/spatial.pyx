@@ -1,7 +1,7 @@
 """The closed formulas of three or more variables in Ali, Khompatraporn and Zabinsky (2005)."""
 
-from ..lanes cimport choose, greater, less, magnitude, root, splat, vec
-from ..mathx cimport PI, cos_pi, exp, log, power, sin, sin_pi_squared, square
+from ..base.lanes cimport choose, greater, less, magnitude, root, splat, vec
+from ..base.mathx cimport PI, cos_pi, exp, log, power, sin, sin_pi_squared, square
 from .angles cimport atan2, tan
 from .formula cimport Lookup, entry, sum_of_squares
 

@@ -1,7 +1,7 @@
 """Sums of wells at tabulated places, as in Ali, Khompatraporn and Zabinsky (2005)."""
 
-from ..lanes cimport splat, vec
-from ..mathx cimport PI, cos_pi, exp, square
+from ..base.lanes cimport splat, vec
+from ..base.mathx cimport PI, cos_pi, exp, square
 from .formula cimport Lookup, entry
 
 

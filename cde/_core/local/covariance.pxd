@@ -1,6 +1,6 @@
-from ..archive cimport Archive
-from ..lanes cimport WIDTH, load, store, vectors_for
-from ..state cimport Layout
+from ..base.archive cimport Archive
+from ..base.lanes cimport WIDTH, load, store, vectors_for
+from ..run.state cimport Layout
 
 
 cdef struct Covariance:

@@ -3,12 +3,12 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
-from ..algebra cimport TILE_COLUMNS, TILE_ROWS, update_tile
-from ..archive cimport Archive
-from ..lanes cimport WIDTH, choose, lanes_below, load, splat, store, vec, vectors_for
-from ..mathx cimport scalar_root
-from ..state cimport Layout, take_doubles
-from ..storage cimport store_matrix
+from ..base.algebra cimport TILE_COLUMNS, TILE_ROWS, update_tile
+from ..base.archive cimport Archive
+from ..base.lanes cimport WIDTH, choose, lanes_below, load, splat, store, vec, vectors_for
+from ..base.mathx cimport scalar_root
+from ..run.state cimport Layout, take_doubles
+from ..run.storage cimport store_matrix
 
 
 cdef void lay_out_covariance(

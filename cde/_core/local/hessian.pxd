@@ -1,5 +1,5 @@
-from ..archive cimport Archive
-from ..state cimport Layout
+from ..base.archive cimport Archive
+from ..run.state cimport Layout
 
 
 cdef struct Hessian:

@@ -6,11 +6,11 @@ no pair then waits for another.
 
 from libc.math cimport INFINITY
 
-from ..algebra cimport add_scaled, combine_rows, dot
-from ..archive cimport Archive, store_any, stored_whole
-from ..lanes cimport MAX_WIDTH
-from ..state cimport Layout, take_doubles
-from ..storage cimport store_matrix
+from ..base.algebra cimport add_scaled, combine_rows, dot
+from ..base.archive cimport Archive, store_any, stored_whole
+from ..base.lanes cimport MAX_WIDTH
+from ..run.state cimport Layout, take_doubles
+from ..run.storage cimport store_matrix
 
 
 cdef enum:

@@ -5,15 +5,13 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from ..archive cimport Archive, stored_flag, stored_whole
-from ..convergence cimport Spread, extent_of, spread_of_values
-from ..selection cimport beats, score_of
-from ..state cimport Convergence, State, offer
-from ..storage cimport store_coordinates, store_score
-from .evolution cimport (
-    accept_evolution, begin_evolution, propose_evolution, store_evolution, usual_offspring,
-)
-from .search cimport is_integer, keep_if_better, scale_at, start_from, width_of
+from ..base.archive cimport Archive, stored_flag, stored_whole
+from ..operators.selection cimport beats, score_of
+from ..operators.spread cimport Spread, extent_of, is_integer, scale_at, spread_of_values, width_of
+from ..run.state cimport Convergence, LocalSearch, State, offer
+from ..run.storage cimport store_coordinates, store_score
+from .cmaes cimport cmaes, usual_offspring
+from .search cimport keep_if_better, sample_with, start_from
 
 
 cdef enum:
@@ -23,7 +21,7 @@ cdef enum:
     WIDEST = 10_000
 
 
-cdef void begin_probe(State* state) noexcept nogil:
+cdef bint start(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
     cdef Spread spread = spread_of_values(state)
     cdef double step
@@ -37,14 +35,15 @@ cdef void begin_probe(State* state) noexcept nogil:
         # Well beyond the cluster, so that from a true minimum every step leads uphill.
         step = max(1e-6 * scale_at(state, test.centre, j), 10 * extent_of(state, j, INFINITY))
         state.local.spread[j] = 0.0 if is_integer(state, j) else min(step, 0.1 * width_of(state, j))
+    return True
 
 
-cdef void propose_probe(State* state) noexcept nogil:
+cdef void propose(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
     cdef size_t count = 0, j
     cdef double step, moved
     if test.strategy_width:
-        propose_evolution(state)
+        cmaes().propose(state)
         return
     while test.next_probe < 2 * state.dim and count < state.trial_capacity:
         j = test.next_probe // 2
@@ -69,7 +68,8 @@ cdef bint has_travelled(const State* state, const double* row, double steps) noe
 
 cdef void begin_strategy(State* state, int64_t width) noexcept nogil:
     state.convergence.strategy_width = width
-    begin_evolution(state, usual_offspring(state.dim), width, 1e-6 * width)
+    sample_with(state, usual_offspring(state.dim), width, 1e-6 * width)
+    cmaes().start(state)
 
 
 cdef bint widen(State* state) noexcept nogil:
@@ -82,11 +82,11 @@ cdef bint widen(State* state) noexcept nogil:
     return True
 
 
-cdef bint accept_probe(State* state) noexcept nogil:
+cdef bint is_decided(State* state) noexcept nogil:
     cdef Convergence* test = &state.convergence
     cdef size_t k
     if test.strategy_width:
-        accept_evolution(state)
+        cmaes().accept(state)
         # A strategy that is still at work when its allowance ends is crawling along a ridge.
         test.refuted = beats(state.local.score, test.to_beat) and has_travelled(
             state, state.local.row, 1 if state.evaluations >= state.local.stop_at else FAR_STEPS
@@ -99,12 +99,17 @@ cdef bint accept_probe(State* state) noexcept nogil:
     test.refuted = beats(state.local.score, test.to_beat)
     if test.refuted or test.next_probe < 2 * state.dim:
         return test.refuted
-    if state.local.evolution and state.dim > 1:
+    if state.local.cmaes and state.dim > 1:
         begin_strategy(state, 1)
     return test.strategy_width == 0
 
 
-cdef void store_probe(State* state, Archive* archive) noexcept nogil:
+cdef bint accept(State* state) noexcept nogil:
+    state.local.done = is_decided(state)
+    return True
+
+
+cdef void store_search(State* state, Archive* archive) noexcept nogil:
     cdef Convergence* test = &state.convergence
     archive.group = "probe"
     store_coordinates(state, archive, "centre", test.centre)
@@ -113,4 +118,8 @@ cdef void store_probe(State* state, Archive* archive) noexcept nogil:
     test.saw_change = stored_flag(archive, "saw_change", test.saw_change)
     test.strategy_width = stored_whole(archive, "strategy_width", test.strategy_width, 0, WIDEST)
     if test.strategy_width:
-        store_evolution(state, archive, state.batch_size > 0)
+        cmaes().store(state, archive)
+
+
+cdef LocalSearch probe() noexcept nogil:
+    return LocalSearch(start, propose, accept, store_search)

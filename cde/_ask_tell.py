@@ -1,0 +1,169 @@
+"""A run whose points the caller evaluates."""
+
+import sys
+from typing import TYPE_CHECKING, Any, NoReturn, Self, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._binding import Settings
+from ._drive.opening import open_run, open_saved
+from ._problem.bounds import Bounds
+from ._problem.constraints import Constraints, read_constraints
+from ._problem.prepared import Domain
+from ._problem.space import Space
+from ._problem.violations import total_violations
+from ._result import Result
+from ._run.options import LIMITS, Limits, Point, RunOptions, refuse_unknown
+from ._run.reporting import result_of
+from ._run.state import RunState
+from ._run.told import read_values, read_violations
+from ._util.checks import as_count
+from ._util.files import FilePath, read_path
+
+if TYPE_CHECKING:
+    from ._drive.autosave import Autosave
+
+
+class Run:
+    """A search from `Method.start` or `Run.load`: ask for points, and tell their values.
+
+    For one seed it visits the same points as `minimize`, however the batches are cut. Threads may
+    call `result` and `save` at any time, but only one may be between `ask` and `tell`.
+    """
+
+    _state: RunState
+    _autosave: "Autosave | None"
+    _is_telling = False
+
+    def __init__(self) -> None:
+        raise TypeError("A Run comes from a method, as in cde.DE().start(bounds), or Run.load.")
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("A Run cannot be pickled or copied. Use run.save(path) and Run.load(path).")
+
+    @classmethod
+    def _around(cls, state: RunState, autosave: "Autosave | None") -> Self:
+        run = cls.__new__(cls)
+        run._state, run._autosave = state, autosave
+        run._skip_own_polish()
+        return run
+
+    @classmethod
+    def load(
+        cls,
+        path: FilePath,
+        *,
+        bounds: Bounds | None = None,
+        constraints: Constraints | None = None,
+        **limits: Unpack[Limits],
+    ) -> Self:
+        """Goes on from a file that `save` or ``checkpoint=`` wrote, as if it had never stopped.
+
+        Parameters
+        ----------
+        bounds : optional
+            Needed only if a `Choice` holds other things than numbers, strings, None and tuples.
+        constraints : optional
+            Those that the run had, since a file holds no code. Or pass violations to `tell`.
+        **limits
+            `max_evals`, `max_generations`, `max_time`, `target`, `patience`, `ftol` or `xtol`, in
+            place of the saved ones; None lifts one. A larger budget extends a finished run.
+        """
+        from ._run.checkpoint.resuming import resume_as_saved
+
+        refuse_unknown(limits, LIMITS)
+        saved = open_saved(read_path("path", path))
+        return cls._around(resume_as_saved(saved, bounds, constraints, limits), None)
+
+    def save(self, path: FilePath) -> None:
+        """Writes a checkpoint, with every value told so far. A failure leaves the earlier file."""
+        from ._run.checkpoint.writing import save
+
+        with self._state.lock:
+            save(self._state, read_path("path", path))
+
+    @property
+    def done(self) -> bool:
+        """Whether the run has ended."""
+        return self._state.done
+
+    def ask(self, n: int | None = None) -> NDArray[Any]:
+        """Up to `n` points to evaluate, as rows; by default, all that are ready.
+
+        Asking again before telling returns the unanswered points. A finished run returns no rows.
+        """
+        limit = sys.maxsize if n is None else min(as_count("n", n, 1), sys.maxsize)
+        with self._state.lock:
+            self._refuse_reentry()
+            points = self._state.engine.ask(limit)
+            self._state.asked = len(points)
+            if self._autosave is not None:
+                self._autosave.save_soon()
+        return self._state.space.decode(points)
+
+    def _refuse_reentry(self) -> None:
+        if self._is_telling:
+            raise RuntimeError(
+                "This run is in the middle of tell(), which evaluates its constraints. Call ask() "
+                "and tell() after that has returned."
+            )
+
+    def params(self, x: Point) -> dict[str, Any]:
+        """A row from `ask` as keyword arguments, if the bounds are a dict."""
+        if self._state.space.names is None:
+            raise TypeError("The variables have no names. Pass the bounds as a dict.")
+        return self._state.space.params(self._state.space.read_point("x", x))
+
+    def tell(self, values: ArrayLike, violations: ArrayLike | None = None) -> None:
+        """Gives the values of the points that `ask` last returned, in their order.
+
+        `violations` has shape (n,), or (n, m) for m constraints. Numbers above 0 are violations,
+        and NaN is an infinite one. Any ``constraints=`` of the run are evaluated here, and added.
+        """
+        with self._state.lock:
+            self._refuse_reentry()
+            try:
+                self._is_telling = True
+                self._tell(values, violations)
+            finally:
+                self._is_telling = False
+
+    def _tell(self, values: ArrayLike, violations: ArrayLike | None) -> None:
+        state = self._state
+        if state.asked == 0:
+            advice = "The run has ended; call result()." if self.done else "Call ask() first."
+            raise RuntimeError(f"No points are waiting for values. {advice}")
+        numbers = read_values(values, state.asked)
+        if violations is None and state.needs_violations:
+            raise ValueError(
+                "violations is None, but this run was saved with constraints. Pass them again, as "
+                "in Run.load(path, constraints=...), or pass their violations here."
+            )
+        totals = None if violations is None else read_violations(violations, state.asked)
+        points = state.engine.ask(state.asked if state.conditions or state.recording else 0)
+        if state.conditions:
+            own = total_violations(state.conditions, points)
+            totals = own if totals is None else read_violations(np.c_[totals, own], len(own))
+        state.asked = 0
+        state.tell(points, numbers, totals)
+        self._skip_own_polish()
+        if self._autosave is not None:
+            self._autosave.save_soon()
+
+    def _skip_own_polish(self) -> None:
+        """A run that `minimize` began may wait for a solver that is not here."""
+        while self._state.awaits_polish:
+            self._state.engine.resume_polish(None)
+
+    def result(self) -> Result:
+        """The outcome, or the state so far if the run is not done."""
+        with self._state.lock:
+            return result_of(self._state)
+
+
+def start_run(settings: Settings, bounds: Bounds, options: RunOptions) -> Run:
+    refuse_unknown(options, RunOptions.__annotations__)
+    space = Space(bounds)
+    domain = Domain(space, read_constraints(options.get("constraints"), space, False))
+    return Run._around(*open_run(settings, domain, options))

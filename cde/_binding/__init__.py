@@ -1,0 +1,3 @@
+"""Where Python meets the core."""
+
+from .extension import *  # noqa: F403

@@ -1,0 +1,353 @@
+"""The only place where Python meets the core. Arrays arrive as C-contiguous float64."""
+
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from .._core.api.dispatch cimport choose_path
+from .._core.api.path cimport Path
+from .._core.base.clock cimport seconds
+from .._core.base.errors cimport ABORTED, NO_MEMORY, OK, Error, ErrorCode
+from .._core.base.pace cimport next_stride
+from .._core.base.rng cimport RNG_LANES, Rng
+from .._core.engine.exchange cimport Answers, pending_count
+from .._core.engine.objective cimport pack_rows
+from .._core.engine.report cimport is_success, reported_size
+from .._core.run.problem cimport Problem
+from .._core.run.space cimport outputs_of, point_of
+from .._core.run.state cimport MAX_TIME, POLISHING, Space, State, Status
+
+from .._core.run cimport settings as rules
+
+import numpy as np
+
+MAX_DIM = rules.MAX_DIM
+MAX_POPULATION = rules.MAX_POPULATION
+MAX_COORDINATES = rules.MAX_COORDINATES
+
+cdef object empty = np.empty
+cdef Path path
+cdef Error path_error
+if choose_path(&path, &path_error) != OK:
+    raise ImportError(path_error.message.decode(errors="replace"))
+
+
+def plain_box(list rows not None):
+    """The lows, then the highs, if every row is a tuple of two floats or small ints; else None."""
+    box = empty((2, len(rows)))
+    cdef double* ends = data_of(box)
+    cdef Py_ssize_t dim = len(rows), j, side
+    for j in range(dim):
+        if type(rows[j]) is not tuple or len(rows[j]) != 2:
+            return None
+        for side in range(2):
+            end = rows[j][side]
+            if type(end) is not float and (type(end) is not int or abs(end) > 2**53):
+                return None
+            ends[side * dim + j] = end
+    return box
+
+
+def stride_after(size_t done, double elapsed, double interval, size_t most):
+    """How many items to take on next, if `done` took `elapsed` seconds and `interval` is wanted."""
+    return next_stride(done, elapsed, interval, most)
+
+
+def simd():
+    """The instruction set in use: "baseline", "avx2" or "avx512"."""
+    return path.name.decode()
+
+
+cdef int check(ErrorCode code, Error* error) except -1:
+    if code == OK:
+        return 0
+    kind = MemoryError if code == NO_MEMORY else RuntimeError if code == ABORTED else ValueError
+    raise kind(error.message.decode(errors="replace"))
+
+
+cdef double* data_of(array) except? NULL:
+    # For arrays made here. It is several times cheaper than a memoryview.
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
+    cdef double* data = <double*>view.buf
+    PyBuffer_Release(&view)
+    return data
+
+
+cdef inline const double* first_of(const double[::1] numbers) except? NULL:
+    return &numbers[0] if numbers.shape[0] else NULL
+
+
+cdef array_of(double** rows, size_t count, size_t dim):
+    points = empty((count, dim))
+    pack_rows(data_of(points), rows, count, dim)
+    return points
+
+
+include "settings.pxi"
+include "objectives.pxi"
+include "checkpoints.pxi"
+include "callers.pxi"
+
+
+cdef class Engine:
+    cdef State* state
+
+    def __cinit__(
+        self,
+        Settings settings not None,
+        uint64_t seed,
+        const double[:, ::1] box not None,
+        const int[::1] kinds=None,
+        const double[::1] x0=None,
+        const double[:, ::1] init=None,
+        const double[::1] init_values=None,
+        const double[::1] init_violations=None,
+        Fields saved=None,
+        size_t outputs=0,
+    ):
+        cdef rules.Settings chosen = settings.values
+        cdef Problem problem
+        cdef Error error
+        cdef ErrorCode code
+        memset(&problem, 0, sizeof(Problem))
+        chosen.seed, problem.outputs = seed, outputs
+        problem.dim, problem.low, problem.high = box.shape[1], &box[0, 0], &box[1, 0]
+        if x0 is not None:
+            problem.x0 = &x0[0]
+        if init is not None:
+            problem.init, problem.init_count = &init[0, 0], init.shape[0]
+        if init_values is not None:
+            problem.init_values = &init_values[0]
+        if init_violations is not None:
+            problem.init_violations = &init_violations[0]
+        if kinds is not None:
+            problem.kinds = &kinds[0]
+        if saved is not None:
+            check(path.load_run(&saved.archive, &chosen, &problem, &self.state), &saved.error)
+            return
+        with nogil:
+            code = path.start_run(&chosen, &problem, &self.state, &error)
+        check(code, &error)
+
+    def __dealloc__(self):
+        path.free_state(self.state)
+
+    @property
+    def status(self):
+        return <int>self.state.status
+
+    @property
+    def success(self):
+        return is_success(self.state)
+
+    @property
+    def generations(self):
+        return self.state.generations
+
+    @property
+    def evaluations(self):
+        return self.state.evaluations
+
+    @property
+    def max_evals(self):
+        return self.state.max_evals
+
+    @property
+    def size(self):
+        return self.state.size
+
+    @property
+    def best_value(self):
+        return self.state.sign * self.state.best.value
+
+    @property
+    def saw_violation(self):
+        return self.state.saw_violation
+
+    @property
+    def seconds_left(self):
+        return self.state.deadline - seconds()
+
+    @property
+    def pending(self):
+        return pending_count(self.state)
+
+    @property
+    def early_count(self):
+        return self.state.early_count
+
+    cpdef ask(self, size_t limit):
+        cdef double** rows
+        cdef size_t count = min(path.ask(self.state, &rows), limit)
+        return array_of(rows, count, self.state.space.dim)
+
+    def batch(self):
+        """All the pending points, and which of them have been told early."""
+        cdef State* state = self.state
+        cdef double** rows
+        cdef size_t count = pending_count(state)
+        path.ask(state, &rows)
+        is_early = empty(count, bool)
+        memcpy(data_of(is_early), state.is_early + state.told, count)
+        return array_of(rows, count, state.space.dim), is_early
+
+    def tell(
+        self,
+        const double[::1] values not None,
+        const double[::1] violations=None,
+        const double[:, ::1] outputs=None,
+    ):
+        """Answers the first points that `ask` gives."""
+        cdef Answers answers = self.read_answers(values, violations, outputs)
+        cdef double** rows
+        if answers.count > path.ask(self.state, &rows):
+            raise ValueError(f"Got {answers.count} values for fewer points.")
+        path.tell(self.state, &answers)
+        if seconds() >= self.state.deadline:
+            path.stop_run(self.state, MAX_TIME)
+
+    def tell_at(
+        self,
+        int64_t first,
+        const double[::1] values not None,
+        const double[::1] violations=None,
+        const double[:, ::1] outputs=None,
+    ):
+        """Answers pending points by number, in any order. It leaves max_time to the caller."""
+        cdef Answers answers = self.read_answers(values, violations, outputs)
+        path.tell_at(self.state, first, &answers)
+
+    cdef Answers read_answers(
+        self, const double[::1] values, const double[::1] violations, const double[:, ::1] outputs
+    ) except *:
+        cdef Answers answers = Answers(values.shape[0], first_of(values), NULL, NULL)
+        cdef Py_ssize_t width = self.state.space.outputs
+        if violations is not None:
+            if violations.shape[0] != values.shape[0]:
+                raise ValueError("Expected one violation for each value.")
+            answers.violations = first_of(violations)
+        if outputs is not None:
+            if outputs.shape[0] != values.shape[0] or outputs.shape[1] != width:
+                raise ValueError(f"Expected {width} outputs for each value.")
+            answers.outputs = &outputs[0, 0] if answers.count and width else NULL
+        return answers
+
+    def close_gaps(self):
+        path.close_gaps(self.state)
+
+    def outputs(self):
+        """Those of the best point; and each member's point, with its own."""
+        cdef State* state = self.state
+        cdef size_t size = reported_size(state), dim = state.space.dim, i
+        cdef size_t width = state.space.outputs
+        best, points, table = empty(width), empty((size, dim)), empty((size, width))
+        memcpy(data_of(best), outputs_of(state, state.best_row), best.nbytes)
+        for i in range(size):
+            memcpy(data_of(points) + i * dim, point_of(state, state.members.rows[i]),
+                   dim * sizeof(double))
+            memcpy(data_of(table) + i * width, outputs_of(state, state.members.rows[i]),
+                   best.nbytes)
+        return best, points, table
+
+    def replace(self, const double[:, ::1] points not None):
+        """Puts the caller's own trials in place of the first unanswered points."""
+        cdef const Space* space = &self.state.space
+        cdef size_t k, j
+        if points.shape[0] > self.pending or <size_t>points.shape[1] != space.dim:
+            raise ValueError(f"Expected up to {self.pending} rows of {space.dim} coordinates.")
+        for k in range(<size_t>points.shape[0]):
+            for j in range(space.dim):
+                if not space.low[j] <= points[k, j] <= space.high[j]:
+                    raise ValueError(f"Coordinate {j} of row {k} is outside the bounds.")
+            path.replace_point(self.state, k, &points[k, 0])
+
+    @property
+    def polishing(self):
+        return self.state.phase == POLISHING or self.state.local.descending
+
+    def resume_polish(self, const double[::1] point):
+        """While the status is "awaiting polish": evaluate this point next, or None when done."""
+        if point is None:
+            path.resume_polish(self.state, NULL)
+        elif <size_t>point.shape[0] == self.state.space.dim:
+            path.resume_polish(self.state, &point[0])
+        else:
+            raise ValueError(f"Expected {self.state.space.dim} coordinates.")
+
+    def stop(self, int status):
+        path.stop_run(self.state, <Status>status)
+
+    def drive(self, Caller caller not None, double pause_after, bint stepwise):
+        """Runs the core's loop for about so many seconds or, if `stepwise`, one generation."""
+        if caller.dim != self.state.space.dim:
+            raise ValueError(f"Expected a function of {self.state.space.dim} variables.")
+        caller.drive(self.state, pause_after, stepwise)
+
+    def checkpoint(self, dict attachments not None):
+        return checkpoint_of(self.state, attachments)
+
+    def snapshot(self):
+        """Copies of what a Result reports, in the caller's variables and sign."""
+        cdef State* state = self.state
+        cdef size_t dim = state.space.dim, entries = state.history.count, k
+        cdef bint ends_in_history = (
+            entries and state.history.evaluations[entries - 1] == state.evaluations
+        )
+        cdef size_t size = reported_size(state)
+        x, population, values, violations = empty(dim), empty((size, dim)), empty(size), empty(size)
+        memcpy(data_of(x), point_of(state, state.best_row), dim * sizeof(double))
+        path.report_population(state, data_of(population), data_of(values), data_of(violations))
+
+        best = empty(entries + (state.evaluations > 0 and not ends_in_history))
+        nfev = empty(len(best), np.int64)
+        cdef double* out = data_of(best)
+        cdef int64_t* counts = <int64_t*>data_of(nfev)
+        for k in range(<size_t>len(best)):
+            counts[k] = state.history.evaluations[k] if k < entries else state.evaluations
+            out[k] = state.sign * (state.history.best[k] if k < entries else state.best.value)
+        return {
+            "x": x,
+            "population": population,
+            "population_values": values,
+            "population_violations": violations,
+            "violation": max(state.best.violation, 0.0),
+            "history_nfev": nfev,
+            "history_best": best,
+            "out_of_bounds": state.out_of_bounds,
+            "evals_to_target": state.evals_to_target if state.evals_to_target >= 0 else None,
+            "nan_count": state.nan_count,
+            "free_variables": state.dim,
+            "values_differed": state.convergence.first_span > 0,
+            "episodes": state.agreement.episodes,
+            "agreeing_episodes": path.agreeing_on_best(state),
+            "refuted": state.convergence.refuted,
+        }
+
+    def draws(self):
+        """For tests: the donors, scales and crossover flags behind the trials now on offer."""
+        cdef State* state = self.state
+        cdef size_t k, j, p
+        if state.plan.differences == 0:
+            raise RuntimeError("No generation has been planned yet.")
+        return {
+            "donors": np.array([[state.plan.donors[p][k]
+                                 for p in range(2 * <size_t>state.plan.differences + 1)]
+                                for k in range(state.size)]),
+            "F": np.array([state.plan.F[k] for k in range(state.size)]),
+            "G": np.array([state.plan.G[k] for k in range(state.size)]),
+            "crossed": np.array([[state.crossed[k * state.dim + j] != 0 for j in range(state.dim)]
+                                 for k in range(state.size)]),
+        }
+
+
+def random_blocks(uint64_t seed, size_t count):
+    """For tests: the generator's first outputs, one column for each lane."""
+    cdef Rng rng
+    blocks = empty((count, RNG_LANES), np.uint64)
+    path.seed_rng(&rng, seed)
+    path.fill_bytes(&rng, data_of(blocks), blocks.nbytes)
+    return blocks
+
+
+include "many.pxi"

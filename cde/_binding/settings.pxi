@@ -1,0 +1,68 @@
+# Part of extension.pyx: a method's settings and a run's limits.
+
+from .._core.base.errors cimport Error
+from .._core.engine cimport named_settings as named
+
+
+cdef class Settings:
+    cdef rules.Settings values
+
+    def __cinit__(self, str method not None):
+        cdef Error error
+        check(named.default_settings(&self.values, method.encode(), &error), &error)
+
+    def choices_for(self, str name):
+        cdef const char* choices = named.choices_for(&self.values, name.encode())
+        return choices.decode().split(", ") if choices else []
+
+    def has(self, str name):
+        cdef named.Setting setting
+        cdef size_t position = 0
+        while named.setting_at(&self.values, position, &setting) and setting.name.decode() != name:
+            position += 1
+        return setting.name != NULL
+
+    def set_number(self, str name, double value):
+        cdef Error error
+        check(named.set_number(&self.values, name.encode(), value, &error), &error)
+
+    def set_choice(self, str name, str value):
+        cdef Error error
+        check(named.set_choice(&self.values, name.encode(), value.encode(), &error), &error)
+
+    def copy(self):
+        cdef Settings twin = Settings("de")
+        twin.values = self.values
+        return twin
+
+    @property
+    def seed(self):
+        return self.values.seed
+
+    def numbers(self):
+        """The settings that are numbers or switches, and are set."""
+        cdef named.Setting setting
+        cdef size_t position = 0
+        numbers = {}
+        while named.setting_at(&self.values, position, &setting):
+            if setting.choice[0] == 0 and setting.number == setting.number:
+                numbers[setting.name.decode()] = setting.number
+            position += 1
+        return numbers
+
+    def clear_limits(self):
+        named.clear_limits(&self.values)
+
+    def leave_polish_to_caller(self):
+        self.values.polish = rules.CALLERS_POLISH
+
+    def converge_by_deviation(self, double atol, double rtol):
+        """SciPy's test: std(values) <= atol + rtol * abs(mean(values)). Auto keeps its own."""
+        self.values.deviation_atol, self.values.deviation_rtol = atol, rtol
+
+    def forgive_no_violation(self):
+        self.values.strict = True
+
+    def check_method(self):
+        cdef Error error
+        check(path.check_method(&self.values, &error), &error)

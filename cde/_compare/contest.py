@@ -1,0 +1,75 @@
+"""The figures of a comparison that set the methods against each other."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._util.checks import Array
+from . import statistics
+from .records import Design, Records
+from .runs import Runs, design_of, summarise
+from .statistics import Friedman, Wilcoxon
+
+
+class Contest(Runs):
+    def __init__(self, design: Design, records: Records, baseline: str, alpha: float) -> None:
+        super().__init__(design, records)
+        self._baseline, self._alpha = baseline, alpha
+
+    @property
+    def baseline(self) -> str:
+        return self._baseline
+
+    @property
+    def alpha(self) -> float:
+        return self._alpha
+
+    @property
+    def acceleration_rate(self) -> Array:
+        """The baseline's SP divided by the method's. Above 1, the method is the faster."""
+        performance = self.success_performance
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return performance[[self.methods.index(self.baseline)]] / performance
+
+    def wilcoxon(self) -> Wilcoxon:
+        """Tests each method's errors against the baseline's, run by run. Needs SciPy."""
+        scores, finished = self._scores(), self.finished
+        base = self.methods.index(self.baseline)
+        p_values = np.full(scores.shape[:2], np.nan)
+        outcomes = np.zeros(scores.shape[:2], np.int64)
+        for method, problem in np.ndindex(p_values.shape):
+            paired = finished[method, problem] & finished[base, problem]
+            if paired.any():
+                p_value, lean = statistics.signed_rank_test(
+                    scores[method, problem, paired], scores[base, problem, paired]
+                )
+                p_values[method, problem] = p_value
+                outcomes[method, problem] = lean if p_value < self.alpha else 0
+        tallies = {}
+        for label, row, tested in zip(self.methods, outcomes, ~np.isnan(p_values), strict=True):
+            if label != self.baseline:
+                count = row[tested].tolist().count
+                tallies[label] = count(1), count(0), count(-1)
+        return Wilcoxon(p_values=p_values, outcomes=outcomes, win_tie_loss=tallies)
+
+    def friedman(self) -> Friedman:
+        """Ranks the methods by mean error over the problems that all have run. Needs SciPy."""
+        if not can_rank(self):
+            raise ValueError("Ranking needs two or more methods, with finished runs on a problem.")
+        means = summarise(statistics.mean, self._scores(), self.finished)
+        return statistics.friedman_test(self.methods, means[:, _shared_problems(self)], self.alpha)
+
+    def _scores(self) -> Array:
+        """The errors as the tests see them. How far a run overshot as it stopped is only luck."""
+        design = design_of(self)
+        if not design.stop_at_target:
+            return self.errors
+        tolerances = np.array([goal.tolerance for goal in design.goals])
+        return np.where(self.successes, tolerances[:, None], self.errors)
+
+
+def can_rank(runs: Runs) -> bool:
+    return len(runs.methods) > 1 and len(_shared_problems(runs)) > 0
+
+
+def _shared_problems(runs: Runs) -> NDArray[np.intp]:
+    return np.flatnonzero(runs.finished.any(axis=2).all(axis=0))

@@ -1,0 +1,6 @@
+"""The C API under the names that libcde exports. cde/capi.pyx includes the same code."""
+
+include "arguments.pxi"
+include "options.pxi"
+include "runs.pxi"
+include "files.pxi"

@@ -1,0 +1,46 @@
+"""The entry points of this copy of the core."""
+
+from ..base.draws cimport fill_cauchy, fill_normal
+from ..base.rng cimport fill_below, fill_bytes, fill_uniform, seed_rng
+from ..engine.allocation cimport check_method, free_state
+from ..engine.checkpoint cimport load_run, save_run
+from ..engine.drive cimport drive
+from ..engine.engine cimport resume_polish, start_run, stop_run
+from ..engine.exchange cimport ask, close_gaps, replace_point, tell, tell_at
+from ..engine.report cimport report_population
+from ..functions.builtin cimport evaluate_builtin, find_formula
+from ..methods.agreement cimport agreeing_on_best
+from ..operators.crossover cimport draw_binomial, draw_exponential
+from ..operators.mutation cimport build_trials, draw_donors
+from ..operators.repair cimport repair_trial
+
+
+cdef void describe_path(Path* path) noexcept nogil:
+    path.check_method = check_method
+    path.start_run = start_run
+    path.ask = ask
+    path.tell = tell
+    path.tell_at = tell_at
+    path.close_gaps = close_gaps
+    path.drive = drive
+    path.replace_point = replace_point
+    path.stop_run = stop_run
+    path.resume_polish = resume_polish
+    path.save_run = save_run
+    path.load_run = load_run
+    path.report_population = report_population
+    path.agreeing_on_best = agreeing_on_best
+    path.free_state = free_state
+    path.find_formula = find_formula
+    path.evaluate_builtin = evaluate_builtin
+    path.seed_rng = seed_rng
+    path.fill_bytes = fill_bytes
+    path.fill_uniform = fill_uniform
+    path.fill_below = fill_below
+    path.fill_normal = fill_normal
+    path.fill_cauchy = fill_cauchy
+    path.draw_donors = draw_donors
+    path.build_trials = build_trials
+    path.draw_binomial = draw_binomial
+    path.draw_exponential = draw_exponential
+    path.repair_trial = repair_trial

@@ -1,0 +1,85 @@
+"""Hands a batch's points out, and brings their answers back in order."""
+
+from libc.math cimport NAN
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy, memmove, memset
+
+from ..operators.selection cimport counted_violation
+from ..run.space cimport encode_point, outputs_of
+from ..run.state cimport Points, State, set_all
+from .engine cimport take_in
+
+
+cdef inline size_t leading(const State* state, bint early) noexcept nogil:
+    cdef size_t count = 0, most = pending_count(state)
+    while count < most and state.is_early[state.told + count] == early:
+        count += 1
+    return count
+
+
+cdef size_t ask(State* state, double*** rows) noexcept nogil:
+    rows[0] = (state.space.points if state.space.offset else state.batch.rows) + state.told
+    return leading(state, False) if state.early_count else pending_count(state)
+
+
+cdef void keep_outputs(State* state, size_t place, const Answers* answers, size_t k) noexcept nogil:
+    cdef size_t width = state.space.outputs
+    cdef double* outputs = outputs_of(state, state.batch.rows[place])
+    if answers.outputs:
+        memcpy(outputs, answers.outputs + k * width, width * sizeof(double))
+    else:
+        set_all(outputs, width, NAN)
+
+
+cdef void tell(State* state, const Answers* answers) noexcept nogil:
+    cdef size_t k
+    if answers.count == 0:
+        return
+    for k in range(answers.count if state.space.outputs else 0):
+        keep_outputs(state, state.told + k, answers, k)
+    take_in(state, answers.values, answers.violations, answers.count)
+    if state.early_count:
+        catch_up(state)
+
+
+cdef void tell_at(State* state, int64_t first, const Answers* answers) noexcept nogil:
+    cdef int64_t ahead
+    cdef size_t k, place
+    for k in range(answers.count):
+        ahead = first + <int64_t>k - state.evaluations
+        place = state.told + ahead
+        if ahead >= 0 and place < state.batch_size and not state.is_early[place]:
+            state.batch.values[place] = answers.values[k]
+            state.batch.violations[place] = (
+                counted_violation(answers.violations[k]) if answers.violations else 0.0
+            )
+            keep_outputs(state, place, answers, k)
+            state.is_early[place] = True
+            state.early_count += 1
+    catch_up(state)
+
+
+cdef void catch_up(State* state) noexcept nogil:
+    cdef size_t first = state.told, count = leading(state, True)
+    if count:
+        memset(state.is_early + first, 0, count)
+        state.early_count -= count
+        take_in(state, state.batch.values + first, state.batch.violations + first, count)
+
+
+cdef void close_gaps(State* state) noexcept nogil:
+    cdef Points batch = state.batch
+    cdef size_t front = state.told, place
+    for place in range(state.told, state.told + pending_count(state)):
+        if state.is_early[place]:
+            memmove(batch.rows[front], batch.rows[place], state.stride * sizeof(double))
+            batch.values[front] = batch.values[place]
+            batch.violations[front] = batch.violations[place]
+            state.is_early[place] = False
+            state.is_early[front] = True
+            front += 1
+    catch_up(state)
+
+
+cdef void replace_point(State* state, size_t skip, const double* point) noexcept nogil:
+    encode_point(state, point, state.batch.rows[state.told + skip])

@@ -1,0 +1,78 @@
+"""When a run polishes, and with what."""
+
+from libc.math cimport isfinite
+from libc.stdint cimport INT64_MAX, int64_t
+
+from ..base.archive cimport Archive
+from ..local.lbfgs cimport lbfgs
+from ..local.search cimport start_from
+from ..operators.relaxation cimport tighten
+from ..operators.selection cimport beats
+from ..run.settings cimport BUILT_IN_POLISH, CALLERS_POLISH, NO_POLISH
+from ..run.space cimport encode_point, list_points
+from ..run.state cimport AWAITING_POLISH, RUNNING, LocalSearch, State, Status, offer
+
+
+cdef enum:
+    # In gradients' worth of evaluations.
+    RESERVE = 200
+    ALLOWANCE = 2000
+
+
+cdef bint start_callers(State* state) noexcept nogil:
+    state.local.done = False
+    return True
+
+
+cdef void await_caller(State* state) noexcept nogil:
+    offer(state, state.trials, 0)
+    state.status = AWAITING_POLISH
+
+
+cdef bint accept_callers(State* state) noexcept nogil:
+    return True
+
+
+cdef void store_nothing(State* state, Archive* archive) noexcept nogil:
+    pass
+
+
+cdef LocalSearch polish_search(const State* state) noexcept nogil:
+    if state.settings.polish == CALLERS_POLISH:
+        return LocalSearch(start_callers, await_caller, accept_callers, store_nothing)
+    return lbfgs()
+
+
+cdef void plan_polish(State* state) noexcept nogil:
+    cdef int64_t reserve = min(state.max_evals // 5, RESERVE * <int64_t>(state.dim + 2))
+    state.polish.due_at = state.max_evals - reserve
+
+
+cdef bint begin_polish(State* state, Status ending) noexcept nogil:
+    cdef int polish = state.settings.polish
+    if polish == NO_POLISH or state.dim == 0:
+        return False
+    if polish == BUILT_IN_POLISH and state.method.runs_local_searches:
+        return False
+    if ending == RUNNING and state.evaluations + <int64_t>state.size <= state.polish.due_at:
+        return False
+    tighten(state, 1)
+    if not (isfinite(state.best.value) and beats(state.best, state.polish.polished)):
+        return False
+    state.polish.due_at, state.polish.ending = INT64_MAX, ending
+    start_from(state, state.best_row, state.best, ALLOWANCE * (state.dim + 2))
+    state.search = polish_search(state)
+    return state.search.start(state)
+
+
+cdef void offer_callers_point(State* state, const double* point) noexcept nogil:
+    state.local.done = point == NULL
+    if point:
+        encode_point(state, point, state.trials.rows[0])
+        offer(state, state.trials, 1)
+        list_points(state)
+
+
+cdef Status end_polish(State* state) noexcept nogil:
+    state.polish.polished = state.best
+    return state.polish.ending

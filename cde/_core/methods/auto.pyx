@@ -1,0 +1,185 @@
+"""Auto: episodes of three kinds share the budget, and each ends with a descent."""
+
+from libc.math cimport INFINITY, fabs, isfinite
+from libc.stdint cimport int64_t
+
+from ..base.archive cimport Archive, expect_field
+from ..local.cmaes cimport has_narrowed, usual_offspring
+from ..local.search cimport keep_if_better, sample_with, start_from
+from ..operators.sampling cimport sample_magnitudes, sample_uniformly
+from ..operators.selection cimport score_of
+from ..operators.spread cimport is_integer, scale_at, spread_of_values
+from ..run.rules cimport Rule, switch_rule
+from ..run.settings cimport Settings
+from ..run.state cimport Layout, Method, State, offer, swap_points
+from ..run.storage cimport expect_batch, is_offering
+from .agreement cimport is_near_miss, is_settled, note_episode, store_agreement
+from .breeding cimport accept_breeding, begin_breeding, propose_breeding, store_breeding
+from .schedule cimport (
+    ADAPTING, BREEDING, DESCENDING, LONGEST_PLAN, POPULATION, SAMPLING, SCOUT, SHORTEST_DESCENT,
+    SHORTEST_STRATEGY, STRATEGY, Schedule, begin_episode, enter_stage, evaluations_planned,
+    handover_share, next_kind, population_for, store_schedule, tuning_of,
+)
+from .shade cimport draw_to_pbest, lay_out_memory
+
+
+cdef void refine(State* state, Schedule* s) noexcept nogil:
+    # A descent stops short at an edge or a constraint, which would hide that two episodes agree.
+    cdef const double* row = state.local.row
+    cdef double gap = 0
+    cdef size_t j
+    for j in range(state.dim):
+        if not is_integer(state, j):
+            gap = max(gap, fabs(row[j] - state.agreement.row[j]) / scale_at(state, row, j))
+    for j in range(state.dim):
+        state.local.spread[j] = 0.0 if is_integer(state, j) else gap * scale_at(state, row, j)
+    s.refined = True
+    start_from(state, row, state.local.score, SHORTEST_STRATEGY * state.dim)
+    sample_with(state, usual_offspring(state.dim), 1, 1e-8)
+    enter_stage(s, ADAPTING)
+    s.search.start(state)
+
+
+cdef void end_episode(State* state, Schedule* s) noexcept nogil:
+    if (s.kind != SCOUT and s.independent and not s.refined and state.settings.polish
+            and state.local.cmaes and is_near_miss(state)):
+        refine(state, s)
+        return
+    s.spent[s.kind] += state.evaluations - s.began_at + 1
+    # Stopping short of the record is not the same as finding another optimum.
+    cdef bint unfinished = s.cut_short or s.refined or (s.constrained and s.kind == STRATEGY)
+    if note_episode(state, s.independent, s.kind != SCOUT and s.saw_slope, unfinished):
+        s.record_holder = s.kind
+        if s.constrained:  # where that is how most earlier records ended
+            state.agreement.dissenting = 0
+    begin_episode(state, s, next_kind(state, s))
+
+
+cdef void descend(State* state, Schedule* s) noexcept nogil:
+    # From state.local.
+    cdef int64_t allowance = max(<int64_t>(SHORTEST_DESCENT * (state.dim + 2)),
+                                 evaluations_planned(state) // 25)
+    enter_stage(s, DESCENDING)
+    start_from(state, state.local.row, state.local.score, allowance)
+    if not (state.settings.polish and s.search.start(state)):
+        end_episode(state, s)
+
+
+cdef void lay_out(State* state, Layout* layout) noexcept nogil:
+    lay_out_memory(state, layout, sizeof(Schedule))
+    state.local.tolerance = state.settings.ftol if state.settings.ftol > 0 else 0.0
+
+
+cdef void start(State* state) noexcept nogil:
+    # The first population is the first episode's sample.
+    cdef Schedule* s = <Schedule*>state.own
+    cdef size_t i
+    for i in range(state.size):
+        s.constrained |= state.members.violations[i] > 0
+    state.agreement.first_value = state.best.value if isfinite(state.best.value) else 0.0
+    state.convergence.first_span = max(spread_of_values(state).span, 0.0)
+    begin_episode(state, s, SCOUT if state.settings.polish else POPULATION)
+    s.began_at, s.size = 0, state.size
+    if s.kind == SCOUT:
+        start_from(state, state.best_row, state.best, 0)
+        descend(state, s)
+    else:
+        begin_breeding(state, s)
+
+
+cdef void propose_sample(State* state, Schedule* s) noexcept nogil:
+    # Real boxes are often far too wide, so every other sample is mostly spread by magnitude.
+    cdef size_t even = s.size
+    if s.started[s.kind] % 2 == 0:
+        even = 0 if s.kind == SCOUT else 3 * s.size // 10
+    sample_uniformly(state, state.trials.rows, even)
+    sample_magnitudes(state, state.trials.rows + even, s.size - even)
+    offer(state, state.trials, s.size)
+
+
+cdef void propose(State* state) noexcept nogil:
+    cdef Schedule* s = <Schedule*>state.own
+    if s.stage == SAMPLING:
+        propose_sample(state, s)
+    elif s.stage == BREEDING:
+        propose_breeding(state, s)
+    else:
+        s.search.propose(state)
+
+
+cdef void take_sample(State* state, Schedule* s) noexcept nogil:
+    cdef size_t i
+    if s.kind == SCOUT:
+        start_from(state, state.trials.rows[0], score_of(&state.trials, 0), 0)
+        keep_if_better(state, 0, s.size)
+        descend(state, s)
+    else:
+        for i in range(s.size):
+            swap_points(&state.members, i, &state.trials, i)
+        state.size = s.size
+        begin_breeding(state, s)
+
+
+cdef bint accept(State* state) noexcept nogil:
+    cdef Schedule* s = <Schedule*>state.own
+    cdef size_t k
+    if s.stage == SAMPLING:
+        take_sample(state, s)
+    elif s.stage == BREEDING:
+        if accept_breeding(state, s):
+            start_from(state, state.members.rows[state.leader], s.best, 0)
+            descend(state, s)
+    elif s.stage == ADAPTING:
+        for k in range(1, state.batch_size):
+            s.saw_slope |= fabs(state.trials.values[k] - state.trials.values[0]) > 0
+        s.search.accept(state)
+        if state.local.done or has_narrowed(state, handover_share(state, s)):
+            s.cut_short = state.evaluations >= state.local.stop_at
+            descend(state, s)
+    else:
+        if not s.search.accept(state):
+            return False
+        if state.local.done:
+            end_episode(state, s)
+    if s.saw_slope and state.convergence.first_span == 0:
+        state.convergence.first_span = INFINITY  # all that Auto needs of it: values did differ
+    return True
+
+
+cdef void store(State* state, Archive* archive) noexcept nogil:
+    cdef Schedule* s = <Schedule*>state.own
+    store_agreement(state, archive)
+    archive.group = "method"
+    store_schedule(state, s, archive)
+    expect_field(archive, "stage", s.kind == POPULATION or s.stage > BREEDING
+                 or (s.kind == SCOUT and s.stage == SAMPLING))
+    if s.stage == BREEDING:
+        store_breeding(state, archive)
+    elif s.stage != SAMPLING:
+        s.search.store(state, archive)
+    elif is_offering(state):
+        expect_batch(state, archive, s.size)
+
+
+cdef bint is_confirmed(const State* state) noexcept nogil:
+    return is_settled(state, tuning_of(&state.settings).quick)
+
+
+cdef void list_settings(Rule* rule, Settings* settings) noexcept nogil:
+    switch_rule(rule, "quick", &tuning_of(settings).quick, False)
+
+
+cdef public void describe_auto(Method* method, const Settings* settings) noexcept nogil:
+    cdef double budget = min(method.max_evals, <double>LONGEST_PLAN * method.dim)
+    method.default_population = min(5 * method.dim + 10, 100)
+    method.largest_population = population_for(method.dim, budget)
+    method.spare_members = 1
+    method.resizes = method.runs_local_searches = method.relaxes_itself = True
+    method.list_settings = list_settings
+    method.lay_out = lay_out
+    method.start = start
+    method.draw = draw_to_pbest
+    method.propose = propose
+    method.accept = accept
+    method.store = store
+    method.is_confirmed = is_confirmed

@@ -1,0 +1,94 @@
+from libc.math cimport fabs
+from libc.stdint cimport int64_t
+
+from ..base.archive cimport Archive
+from ..local.cmaes cimport cmaes
+from ..local.lbfgs cimport lbfgs
+from ..run.settings cimport Settings, own_settings
+from ..run.state cimport Agreement, LocalSearch, Score, State
+from .shade cimport Memory
+
+
+cdef enum:
+    # In evaluations for each variable.
+    SHORTEST_BREEDING = 700
+    HEAD_START = 100  # of the cheaper kinds over the first population episode
+    SHORTEST_DESCENT = 200
+    SHORTEST_STRATEGY = 1000
+    LONGEST_PLAN = 1_000_000
+
+
+cdef enum Kind:
+    SCOUT  # the best of a few random points
+    POPULATION  # L-SHADE
+    STRATEGY  # CMA-ES
+
+
+cdef enum:
+    KINDS = 3  # Cython 3.1 sizes an array only by an unnamed enum
+
+
+cdef enum Stage:
+    SAMPLING
+    BREEDING
+    ADAPTING
+    DESCENDING
+
+
+cdef struct Tuning:
+    int quick
+
+
+cdef struct Schedule:
+    Memory memory
+    int64_t[KINDS] spent
+    int64_t[KINDS] started
+    int record_holder
+    bint constrained  # as far as the first population shows
+
+    # The present episode.
+    int kind
+    int stage
+    LocalSearch search  # of the last two stages
+    int64_t began_at
+    int64_t length  # as planned, in evaluations
+    size_t size  # of its sample
+    bint independent  # of the earlier ones
+    bint saw_slope
+    bint refined
+    bint cut_short
+    Score best  # while breeding
+    int64_t improved_at
+
+
+cdef extern int64_t evaluations_planned(const State* state) noexcept nogil
+cdef extern size_t population_for(size_t dim, double evaluations) noexcept nogil
+cdef extern int next_kind(const State* state, const Schedule* s) noexcept nogil
+cdef extern void begin_episode(State* state, Schedule* s, int kind) noexcept nogil
+cdef extern void store_schedule(const State* state, Schedule* s, Archive* archive) noexcept nogil
+
+
+cdef inline Tuning* tuning_of(const Settings* settings) noexcept nogil:
+    return <Tuning*>own_settings(settings, sizeof(Tuning))
+
+
+cdef inline void enter_stage(Schedule* s, int stage) noexcept nogil:
+    s.stage = stage
+    s.search = cmaes() if stage == ADAPTING else lbfgs()
+
+
+cdef inline double precision_of(const State* state) noexcept nogil:
+    # An episode must end somewhere, even when the run's own test is off.
+    return state.settings.xtol if state.settings.xtol > 0 else 1e-10
+
+
+cdef inline double handover_share(const State* state, const Schedule* s) noexcept nogil:
+    # A quick episode that has gathered this closely leaves the rest to its descent, unless that
+    # would stop short: at a constraint, among integers, or at a kink like the record's.
+    cdef const Agreement* record = &state.agreement
+    cdef double smooth = max(1e-9 * fabs(record.score.value),
+                             1e-13 * fabs(record.first_value - record.score.value))
+    if (not tuning_of(&state.settings).quick or s.constrained or s.refined
+            or state.space.has_integers):
+        return 0.0
+    return 0.1 if 0 < record.resolution <= smooth else 0.0

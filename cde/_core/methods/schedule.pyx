@@ -1,0 +1,122 @@
+"""Which of Auto's episodes comes next, and how large it is."""
+
+from libc.math cimport fabs, isnan
+from libc.stdint cimport int64_t
+
+from ..base.archive cimport (
+    MAX_COUNT, Archive, store_counts, stored_count, stored_flag, stored_whole,
+)
+from ..base.mathx cimport scalar_power, scalar_root
+from ..base.rng cimport uniform
+from ..local.cmaes cimport usual_offspring
+from ..local.search cimport sample_with, start_from
+from ..operators.sampling cimport sample_uniformly
+from ..operators.selection cimport no_score
+from ..operators.spread cimport width_of
+from ..run.settings cimport spends_budget
+from ..run.state cimport SMALLEST_POPULATION, State
+from ..run.storage cimport store_score
+
+
+cdef int64_t evaluations_planned(const State* state) noexcept nogil:
+    cdef double left = state.max_evals - state.evaluations
+    if not isnan(state.settings.max_generations):
+        left = min(left, (state.settings.max_generations - state.generations) * state.capacity)
+    return <int64_t>min(max(left, 1.0), <double>LONGEST_PLAN * state.dim)
+
+
+cdef size_t population_for(size_t dim, double evaluations) noexcept nogil:
+    return <size_t>min(max(0.3 * scalar_root(evaluations * scalar_root(dim)), 16.0), 1000.0)
+
+
+cdef void plan_population(State* state, Schedule* s) noexcept nogil:
+    cdef int64_t left = evaluations_planned(state), shortest = SHORTEST_BREEDING * state.dim
+    if s.constrained:
+        shortest *= 2
+    s.length = max(left // 2, shortest)
+    if left - s.length < shortest // 2:
+        s.length = left
+    if not spends_budget(&state.settings):  # start small, for the problem may be easy
+        s.length = min(s.length, shortest << min(s.started[<int>POPULATION], 20))
+    s.size = state.capacity
+    if isnan(state.settings.population_size):
+        s.size = min(population_for(state.dim, s.length), state.capacity)
+
+
+cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
+    # By turns, as in BIPOP (Hansen 2009): a wide search with ever more offspring, and a narrow one
+    # around the best point.
+    cdef int64_t turn = s.started[<int>STRATEGY], left = evaluations_planned(state)
+    cdef double offspring = usual_offspring(state.dim)
+    cdef double affordable = max(left / (100 + 5.0 * state.dim), offspring)
+    cdef double narrowing = scalar_power(0.01, uniform(&state.rng)), width
+    # On a curved ridge or constraint it would crawl through the whole budget.
+    cdef int64_t allowance = max(left // (10 if s.constrained else 3),
+                                 <int64_t>(SHORTEST_STRATEGY * state.dim))
+    cdef size_t j
+    s.independent = turn % 2 == 0
+    if s.independent:
+        sample_uniformly(state, &state.local.row, 1)
+        start_from(state, state.local.row, no_score(), allowance)
+        offspring = min(offspring * scalar_power(3, turn // 2), affordable)
+    else:
+        start_from(state, state.best_row, state.best, allowance)
+    for j in range(state.dim):
+        width = width_of(state, j)
+        state.local.spread[j] = 0.2 * width if s.independent else narrowing * min(
+            max(fabs(state.best_row[j]), 1e-3 * width), 0.1 * width
+        )
+    sample_with(state, min(<size_t>offspring, state.local.max_offspring), 1,
+                0.1 * precision_of(state))
+    enter_stage(s, ADAPTING)
+    s.search.start(state)
+
+
+cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
+    # The kind that is furthest behind its share. The one that holds the record gets three times as
+    # much.
+    cdef double[KINDS] shares = [0.15, 1.0, 0.5]
+    shares[s.record_holder] *= 3
+    if s.constrained:  # populations follow a thin constraint best
+        shares[<int>POPULATION] *= 3
+    cdef double scouts = s.spent[<int>SCOUT] / shares[<int>SCOUT]
+    cdef double strategies = s.spent[<int>STRATEGY] / shares[<int>STRATEGY]
+    cdef double populations = (
+        (s.spent[<int>POPULATION] + HEAD_START * state.dim) / shares[<int>POPULATION]
+    )
+    if not state.settings.polish:
+        return POPULATION
+    if state.local.cmaes and strategies < min(scouts, populations):
+        return STRATEGY
+    return SCOUT if scouts < populations else POPULATION
+
+
+cdef void begin_episode(State* state, Schedule* s, int kind) noexcept nogil:
+    s.kind, s.stage, s.began_at = kind, SAMPLING, state.evaluations
+    s.independent, s.saw_slope, s.refined, s.cut_short = True, False, False, False
+    if kind == SCOUT:
+        s.size = min(2 * state.dim + 10, state.trial_capacity)
+    elif kind == POPULATION:
+        plan_population(state, s)
+    else:
+        begin_strategy(state, s)
+    s.started[kind] += 1
+
+
+cdef void store_schedule(const State* state, Schedule* s, Archive* archive) noexcept nogil:
+    store_counts(archive, "spent", s.spent, KINDS)
+    store_counts(archive, "started", s.started, KINDS)
+    s.record_holder = stored_whole(archive, "record_holder", s.record_holder, 0, KINDS - 1)
+    s.constrained = stored_flag(archive, "constrained", s.constrained)
+    s.kind = stored_whole(archive, "kind", s.kind, 0, KINDS - 1)
+    enter_stage(s, stored_whole(archive, "stage", s.stage, 0, DESCENDING))
+    s.began_at = stored_whole(archive, "began_at", s.began_at, 0, state.evaluations)
+    s.length = stored_whole(archive, "length", s.length, s.kind == POPULATION, MAX_COUNT)
+    s.size = stored_whole(archive, "size", s.size, SMALLEST_POPULATION,
+                          state.capacity if s.kind == POPULATION else state.trial_capacity)
+    s.independent = stored_flag(archive, "independent", s.independent)
+    s.saw_slope = stored_flag(archive, "saw_slope", s.saw_slope)
+    s.refined = stored_flag(archive, "refined", s.refined)
+    s.cut_short = stored_flag(archive, "cut_short", s.cut_short)
+    store_score(archive, "best", &s.best)
+    s.improved_at = stored_count(archive, "improved_at", s.improved_at)

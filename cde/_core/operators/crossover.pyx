@@ -1,0 +1,55 @@
+"""Which coordinates a trial takes from its mutant."""
+
+from libc.stdint cimport int16_t, uint16_t, uint32_t
+from libc.string cimport memset
+
+from ..base.lanes cimport (
+    WIDTH, flags_below, load, load_words, splat, store, store_words, vectors_for,
+)
+from ..base.mathx cimport log
+from ..base.rng cimport fill_below, fill_bytes, fill_flags, fill_uniform
+from ..run.state cimport State
+
+
+cdef inline uint16_t threshold_of(double rate) noexcept nogil:
+    # Fifteen bits a draw, which leaves out the generator's weak lowest bit.
+    return <uint16_t>(rate * 32768.0 + 0.5)
+
+
+cdef void draw_binomial(State* state, const double* rates, size_t rate_step) noexcept nogil:
+    cdef int16_t* crossed = state.crossed
+    cdef uint16_t* draws = state.crossover_draws
+    cdef uint32_t* forced = state.forced
+    cdef size_t size = state.size, dim = state.dim, i, block, place
+    cdef uint16_t threshold
+    if rate_step == 0:
+        fill_flags(&state.rng, crossed, size * dim, threshold_of(rates[0]))
+    else:
+        fill_bytes(&state.rng, draws, size * dim * sizeof(uint16_t))
+        # Each member's flags spill into those of the next, which then overwrites them.
+        for i in range(size):
+            threshold = threshold_of(rates[i * rate_step])
+            for block in range(vectors_for((dim + 3) // 4)):
+                place = i * dim + block * 4 * WIDTH
+                store_words(crossed + place, flags_below(load_words(draws + place), threshold))
+    fill_below(&state.rng, forced, size, dim)
+    for i in range(size):
+        crossed[i * dim + forced[i]] = -1
+
+
+cdef void draw_exponential(State* state, double rate) noexcept nogil:
+    # A cyclic run from a random coordinate. Its length is geometric, drawn by inversion.
+    cdef double* extra = state.scratch
+    cdef size_t size = state.size, dim = state.dim, i, start, length, before_end
+    cdef int16_t* flags
+    fill_below(&state.rng, state.forced, size, dim)
+    fill_uniform(&state.rng, extra, size)
+    for i in range(vectors_for(size)):
+        store(extra + i * WIDTH, log(1.0 - load(extra + i * WIDTH)) / log(splat(rate)))
+    memset(state.crossed, 0, size * dim * sizeof(int16_t))
+    for i in range(size):
+        flags, start = state.crossed + i * dim, state.forced[i]
+        length = 1 + <size_t>extra[i] if rate < 1 and extra[i] < dim else dim
+        before_end = min(length, dim - start)
+        memset(flags + start, -1, before_end * sizeof(int16_t))
+        memset(flags, -1, (length - before_end) * sizeof(int16_t))

@@ -1,0 +1,26 @@
+# The engine searches a plain box of the free variables. Where that is not the caller's space, each
+# row carries the caller's point after its coordinates, so that a given point stays bit for bit.
+
+from .problem cimport Problem
+from .state cimport State
+
+
+cdef extern void map_box(State* state, const Problem* problem) noexcept nogil
+cdef extern void encode_point(const State* state, const double* point, double* row) noexcept nogil
+cdef extern void decode_rows(const State* state, double** rows, size_t count) noexcept nogil
+
+
+cdef inline double* point_of(const State* state, double* row) noexcept nogil:
+    return row + state.space.offset
+
+
+cdef inline double* outputs_of(const State* state, double* row) noexcept nogil:
+    # NaN where they are unknown, as in a population whose values were given.
+    return row + state.space.outputs_offset
+
+
+cdef inline void list_points(State* state) noexcept nogil:
+    # Call when the batch changes.
+    cdef size_t k
+    for k in range(state.batch_size if state.space.offset else 0):
+        state.space.points[k] = point_of(state, state.batch.rows[k])

@@ -1,0 +1,311 @@
+# A run: one block of memory, allocated at the start. State is its head.
+#
+# A row begins with the free variables, padded with zeros to a whole number of vectors, and ends
+# with its outputs. Rows never move: selection swaps pointers. Every array has slack after it, so a
+# kernel may read or write a whole vector or group of draws at its end.
+
+from libc.stdint cimport int16_t, int64_t, uint16_t, uint32_t, uint8_t
+
+from ..base.archive cimport Archive
+from ..base.debug cimport ensure
+from ..base.red_zones cimport RED_ZONE_BYTES, poison
+from ..base.rng cimport Rng
+from .rules cimport Rule
+from .settings cimport Settings
+
+
+cdef enum:
+    MAX_DONORS = 5
+    SMALLEST_POPULATION = 4  # that shrinking leaves
+    HISTORY_CAPACITY = 1024
+    ALIGNMENT = 64
+    SLACK_BYTES = 128
+
+
+cdef enum Status:
+    RUNNING
+    TARGET
+    CONVERGED
+    STALLED
+    MAX_EVALS
+    MAX_GENERATIONS
+    MAX_TIME
+    CALLBACK
+    INFEASIBLE
+    NO_FINITE_VALUE
+    INTERRUPTED
+    AWAITING_POLISH  # paused for the caller's own local search
+
+
+cdef enum Phase:
+    STARTING  # evaluating the first population
+    EVOLVING
+    PROBING  # checking a population that seems to have converged
+    POLISHING
+
+
+cdef struct Points:
+    double** rows
+    double* values  # always minimised: negated when the caller maximises
+    double* violations  # negative where the relaxation forgives them
+
+
+cdef struct Score:
+    double value
+    double violation
+
+
+cdef struct Plan:
+    # Mutant k, for member targets[k], is d0 + F[k] (d1 - d2), plus G[k] (d3 - d4) if there are two
+    # differences, where dp is member donors[p][k].
+    uint32_t* targets
+    uint32_t* donors[MAX_DONORS]  # each points at targets, leaders or one of the picks
+    uint32_t* picks[MAX_DONORS]
+    uint32_t* leaders
+    double* F
+    double* G  # points at F or at second_scales
+    double* second_scales
+    int differences
+    bint follows_leader
+    bint pulls_parent  # d0 and d4 are the parent
+
+
+cdef struct Layout:
+    char* block  # NULL while the size is being measured
+    size_t used
+
+
+cdef struct Method "cde_method":
+    size_t dim  # these two are what the sizes below are chosen for
+    int64_t max_evals
+    size_t min_population
+    size_t default_population
+    size_t largest_population  # if it may grow
+    bint shrinks  # on a schedule, which already fits it to the budget
+    bint resizes  # in any other way
+    bint runs_local_searches  # it then needs no polish, and the setting switches them instead
+    bint relaxes_itself  # it begins and tightens the relaxation of the constraints
+    size_t spare_members  # further points for each member, stored after the population
+    bint samples_spares  # whether the first batch fills them too
+    bint escapes_collapse  # whether its steps stay large when the members coincide
+    int default_repair
+
+    # Lists the settings that it has beyond the population's size and the repair, if any.
+    void (*list_settings)(Rule* rule, Settings* settings) noexcept nogil
+    # Takes the method's own arrays, if any, and points state.own at them.
+    void (*lay_out)(State* state, Layout* layout) noexcept nogil
+    # Runs once, if set, when the first population has its values.
+    void (*start)(State* state) noexcept nogil
+    # Fills in the donors and scales of plan.targets[:count].
+    void (*draw)(State* state, Plan* plan, size_t count) noexcept nogil
+    # Offers the next batch, or no points to pass on to accept. The budget may end inside a batch.
+    void (*propose)(State* state) noexcept nogil
+    # Takes in the batch, once all of it has values. Returns whether the generation is complete.
+    bint (*accept)(State* state) noexcept nogil
+    # Saves or loads what the hooks hand on to each other. If a batch is on offer, loading checks
+    # its size and, unless it is the first trials, points state.batch at it.
+    void (*store)(State* state, Archive* archive) noexcept nogil
+    # If set, it replaces the test of the population's convergence: whether the evidence so far
+    # makes the best point a success. Unless the caller gave a budget to spend, the run then ends.
+    bint (*is_confirmed)(const State* state) noexcept nogil
+
+
+cdef struct LocalSearch:
+    # It improves state.local, with state.trials as its batch. Call start_from() first.
+    # Returns false if that point offers nothing to search from.
+    bint (*start)(State* state) noexcept nogil
+    # Offers the next batch, or no points to pass on to accept.
+    void (*propose)(State* state) noexcept nogil
+    # Returns whether an iteration is complete. state.local.done then tells whether it was the last.
+    bint (*accept)(State* state) noexcept nogil
+    void (*store)(State* state, Archive* archive) noexcept nogil
+
+
+cdef struct Space:
+    size_t dim  # the caller's variables, fixed ones included
+    double* low
+    double* high
+    uint32_t* given_kinds
+    uint32_t* free  # the caller's index of each free variable
+    uint32_t* kinds  # of each free variable
+    bint has_logarithms
+    bint has_integers
+    bint in_shares
+    size_t offset  # of the caller's point in a row; 0 if the coordinates are that point
+    size_t outputs  # how many numbers an evaluation gives beside its value and violation
+    size_t outputs_offset  # of those in a row
+    double** points  # of the batch, unless the offset is 0
+
+
+cdef struct History:
+    int64_t* evaluations
+    double* best
+    size_t count
+    int64_t spacing  # generations between entries; doubles whenever the arrays fill
+
+
+cdef struct Convergence:
+    double first_span  # of the population's finite values, when they first differed
+    int64_t level_generations  # for how long they have been equal to within rounding
+    int64_t resume_at  # no test before this generation
+    Points elite  # if a method fills these in, only they need to converge
+    size_t elite_count
+    double* centre  # of the probe
+    Score to_beat
+    size_t next_probe
+    int64_t strategy_width  # in steps along the axes; 0 while it takes those
+    bint saw_change  # the objective is not flat there
+    bint refuted  # the probe found a better point
+
+
+cdef struct Local:
+    double* row  # the best point of the local search in progress
+    Score score
+    int64_t stop_at  # a count of evaluations
+    bint done
+    bint descending
+    double resolution  # what the last descent's value changes by in a negligible step
+    # For a search that samples: a unit for each variable, its first and last deviation in those
+    # units, its points in a batch, and the difference in value that it may ignore.
+    double* spread
+    double first_deviation
+    double last_deviation
+    size_t offspring
+    double tolerance
+    size_t max_offspring
+    void* lbfgs  # NULL unless the run polishes
+    void* cmaes  # NULL in too many dimensions
+
+
+cdef struct Polish:
+    int64_t due_at  # a count of evaluations; the rest of the budget is its reserve
+    Score polished  # the last result
+    Status ending  # why the search stopped; RUNNING if it is to go on afterwards
+
+
+cdef struct Relaxation:
+    double slack
+    double first_slack
+    double first_extent
+
+
+cdef struct Agreement:
+    double* row  # the record: the best result of an episode
+    Score score
+    double resolution
+    double first_value  # the best of the first population
+    int64_t episodes
+    int64_t agreeing  # with the record
+    int64_t widely_agreeing  # of those, the ones that searched the whole box
+    int64_t dissenting  # searched the whole box to their end, and ended elsewhere
+
+
+cdef struct State:
+    void* allocation
+    Settings settings
+    Method method
+    void* own
+    Rng rng
+    Space space
+
+    size_t dim  # free variables
+    size_t stride  # the length of a row
+    double* low
+    double* high
+
+    size_t size
+    size_t capacity  # the most members; spare points start there
+    size_t trial_capacity
+    Points members
+    size_t leader  # the best member; kept current only for methods that ask
+    Points trials  # trial i belongs to member i; after selection, it holds the loser
+    double** parents  # of the trials: members.rows, unless a method chooses others
+    double* won  # 1 where the last selection took the trial, else 0
+    Plan plan
+    uint8_t* strayed  # whether each mutant of a plan left the box
+    Plan retries  # the mutants that left the box
+    double shared_F  # for methods that draw one for the whole generation
+    int16_t* crossed  # flag i * dim + j: trial i takes coordinate j from its mutant
+    uint16_t* crossover_draws
+    uint32_t* forced
+    double* scratch  # a row or a column
+    double* keys  # working space for ranking: three arrays of two columns, or all the trials
+
+    Phase phase
+    size_t cursor  # the method's place in the generation; 0 at its start
+    Points batch
+    size_t batch_size  # 0 if the run ended before it proposed the next batch
+    size_t told  # of its first points
+    uint8_t* is_early  # told before its turn; the batch then holds its numbers as they were given
+    size_t early_count
+    bint challenges  # point k of the batch replaces member cursor + k if it is no worse
+
+    Status status
+    Status reason  # why it ended, whatever it had found. A resumed run may go on from there.
+    double sign
+    double* best_row
+    Score best
+    int64_t max_evals
+    int64_t evaluations
+    int64_t generations
+    int64_t improved_at  # the generations complete once the last improvement's has ended
+    int64_t evals_to_target  # -1 until it is met
+    int64_t nan_count
+    bint saw_violation
+    int64_t out_of_bounds
+    double deadline
+    History history
+    Convergence convergence
+    Local local
+    LocalSearch search  # while the phase is PROBING or POLISHING
+    Polish polish
+    Agreement agreement
+    Relaxation relaxation
+
+
+cdef inline void* take(Layout* layout, size_t count, size_t item_bytes) noexcept nogil:
+    cdef size_t start = layout.used
+    cdef size_t end = start + count * item_bytes + SLACK_BYTES
+    layout.used = (end + RED_ZONE_BYTES + ALIGNMENT - 1) // ALIGNMENT * ALIGNMENT
+    if layout.block == NULL:
+        return NULL
+    poison(layout.block + end, layout.used - end)
+    return layout.block + start
+
+
+cdef inline double* take_doubles(Layout* layout, size_t count) noexcept nogil:
+    return <double*>take(layout, count, sizeof(double))
+
+
+cdef inline uint32_t* take_indices(Layout* layout, size_t count) noexcept nogil:
+    return <uint32_t*>take(layout, count, sizeof(uint32_t))
+
+
+cdef inline Points points_from(const Points* points, size_t first) noexcept nogil:
+    cdef Points rest
+    rest.rows = points.rows + first
+    rest.values = points.values + first
+    rest.violations = points.violations + first
+    return rest
+
+
+cdef inline void swap_points(Points* one, size_t i, Points* other, size_t k) noexcept nogil:
+    one.rows[i], other.rows[k] = other.rows[k], one.rows[i]
+    one.values[i], other.values[k] = other.values[k], one.values[i]
+    one.violations[i], other.violations[k] = other.violations[k], one.violations[i]
+
+
+cdef inline size_t member_rows(const State* state) noexcept nogil:
+    return state.capacity * (1 + state.method.spare_members)
+
+
+cdef inline void offer(State* state, Points points, size_t count) noexcept nogil:
+    ensure(count <= max(member_rows(state), state.trial_capacity))
+    state.batch = points
+    state.batch_size, state.challenges = count, False
+
+
+cdef inline void set_all(double* column, size_t count, double value) noexcept nogil:
+    cdef size_t k
+    for k in range(count):
+        column[k] = value

@@ -1,0 +1,65 @@
+"""Consecutive points of a batch as one job, and how a worker evaluates them."""
+
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._problem.compiled import one_at_a_time
+from .._problem.prepared import PreparedProblem
+from .._util.checks import Array
+from .._util.seeds import Noise, run_noise
+from .pools.cancellation import Cancelled
+from .pools.failure import Failure
+
+
+class Chunk(NamedTuple):
+    first: int  # the count of evaluations that precede it
+    points: Array
+    step: int  # rows in one call, for functions that take rows
+    patience: float  # seconds after which the worker hands back the points that are left
+
+
+class Answer(NamedTuple):
+    scores: list[tuple[float, float]]  # the value and violation of the chunk's first points
+    seconds: float
+    slowest: float  # seconds for one point
+    failure: Failure | None
+
+
+class ChunkTask:
+    def __init__(self, problem: PreparedProblem, noise_seed: int) -> None:
+        self._problem, self._noise_seed = problem, noise_seed
+        self._functions = [call.fun for call in problem.calls]
+        self._errstate: Any = np.geterr()
+
+    def __call__(self, chunk: Chunk) -> Answer:
+        noise = Noise(self._noise_seed, chunk.first)
+        outer_noise = run_noise.set(noise)
+        try:
+            with one_at_a_time(self._functions), np.errstate(**self._errstate):
+                return self._answer(chunk, noise)
+        finally:
+            run_noise.reset(outer_noise)
+
+    def _answer(self, chunk: Chunk, noise: Noise) -> Answer:
+        problem = self._problem.with_noise(noise)
+        scores: list[tuple[float, float]] = []
+        began = now = time.perf_counter()
+        slowest, failure = 0.0, None
+        try:
+            while (done := len(scores)) < len(chunk.points) and now - began <= chunk.patience:
+                noise.drawn = chunk.first + done
+                if problem.takes_rows:
+                    values, violations = problem.score_rows(chunk.points[done : done + chunk.step])
+                    excess = [0.0] * len(values) if violations is None else violations.tolist()
+                    scores.extend(zip(values.tolist(), excess, strict=True))
+                else:
+                    scores.append(problem.score_point(chunk.points[done]))
+                before, now = now, time.perf_counter()
+                slowest = max(slowest, (now - before) / (len(scores) - done))
+        except Cancelled:
+            raise
+        except BaseException as error:
+            failure = Failure(error)
+        return Answer(scores, now - began, slowest, failure)

@@ -1,0 +1,52 @@
+"""Takes a run to its end. Between the evaluator's pauses, it serves whatever watches the run."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Protocol
+
+from .._result import Status
+from .._run.state import RunState
+from .pools.cancellation import check_cancelled, is_cancelled
+from .progress import REFRESH_SECONDS, Progress
+
+if TYPE_CHECKING:
+    from .autosave import Autosave
+
+
+class Evaluator(Protocol):
+    def advance(self, pause_after: float, stepwise: bool) -> None:
+        """Returns within about so many seconds and, if `stepwise`, when a generation ends."""
+
+
+def drive(
+    run: RunState,
+    evaluator: Evaluator,
+    *,
+    stops: Callable[[], bool] | None = None,
+    polish: Callable[[Callable[[], None]], None] | None = None,
+    autosave: "Autosave | None" = None,
+    bar: Progress | None = None,
+    stepwise: bool = False,
+) -> None:
+    """`stops` is asked after each generation. `polish` gets a function to call at each point."""
+    engine = run.engine
+    pause_after = math.inf if bar is None and is_cancelled.get() is None else REFRESH_SECONDS
+
+    def report() -> None:
+        check_cancelled()  # this run may itself be a job in a pool
+        if autosave is not None:
+            autosave.save_if_due()
+        if bar is not None:
+            stage = "polishing" if engine.polishing and not run.done else ""
+            bar.update(engine.evaluations, f"best {engine.best_value:.6g}", stage)
+
+    while not run.done:
+        generations = engine.generations
+        if polish is not None and run.awaits_polish:
+            polish(report)
+        else:
+            seconds = min(pause_after, autosave.seconds_left) if autosave else pause_after
+            evaluator.advance(seconds, stepwise or stops is not None)
+        report()
+        if stops is not None and engine.generations > generations and stops():
+            run.stop(Status.CALLBACK)

@@ -1,0 +1,150 @@
+"""The evaluator that spreads each batch over a pool, and tells the answers as they come."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from .._problem.compiled import suits_threads
+from .._problem.pointers import function_pointer
+from .._problem.prepared import PreparedProblem
+from .._result import Status
+from .._run.state import RunState
+from .._run.workers import Workers
+from .._util.seeds import seed_word
+from .chunks import Answer, Chunk, ChunkTask
+from .inline import Inline
+from .pools.base import Pool
+from .pools.pool import open_pool
+from .sharing import Sharing
+
+_INLINE_SECONDS = 0.02  # between looks at whether evaluations are still too cheap to share
+
+
+@contextmanager
+def open_parallel(
+    run: RunState, problem: PreparedProblem, workers: Workers, is_saved: bool
+) -> Iterator["Parallel"]:
+    """An exception leaves the block with no worker running, and every finished value told."""
+    threaded = _needs_threads(problem)
+    with open_pool(workers, ChunkTask(problem, seed_word(run.seed)), threaded=threaded) as pool:
+        evaluator = Parallel(run, problem, pool, threaded and isinstance(workers, int), is_saved)
+        try:
+            yield evaluator
+        finally:
+            if pool.pending:
+                for chunk, answer in pool.salvage():
+                    evaluator.tell(chunk, answer)
+
+
+def _needs_threads(problem: PreparedProblem) -> bool:
+    """If all the functions release the GIL, or one is a C pointer, which cannot travel."""
+    calls = problem.calls
+    return any(function_pointer(call.fun) is not None for call in calls) or all(
+        suits_threads(call.fun, call.args, call.vectorized) for call in calls
+    )
+
+
+class Parallel:
+    def __init__(
+        self,
+        run: RunState,
+        problem: PreparedProblem,
+        pool: Pool[Chunk, Answer],
+        may_work_here: bool,
+        is_saved: bool,
+    ) -> None:
+        self._run, self._engine, self._problem = run, run.engine, problem
+        self._pool, self._sharing = pool, Sharing(pool.latency, run.space.dim)
+        self._may_work_here, self._is_saved = may_work_here, is_saved
+        self._splits_evenly = problem.objective.wants_batches
+        self._first = self._end = 0  # the numbers of the evaluations in the batch
+        self._points = np.empty((0, 0))
+        self._unsent: list[range] = []  # the earliest last
+        self._round: list[int] = []  # the sizes of the next chunks
+        self._inline: Inline | None = None
+        self._has_progressed = False
+
+    def advance(self, pause_after: float, stepwise: bool) -> None:
+        engine, pause_at = self._engine, time.monotonic() + pause_after
+        if engine.evaluations >= self._end:
+            self._sharing.begin_batch()
+            if self._is_too_cheap():
+                return self._advance_here(pause_after, stepwise)
+            self._begin_batch()
+        while engine.evaluations < self._end and not self._run.done:
+            self._step(pause_at)
+            if time.monotonic() >= pause_at:
+                break
+        if self._run.awaits_polish:
+            self._problem.seek(engine.evaluations)
+        return None
+
+    def tell(self, chunk: Chunk, answer: Answer) -> None:
+        if answer.scores:
+            values, violations = np.array(answer.scores).T.copy()
+            self._run.tell_at(chunk.first, chunk.points[: len(values)], values, violations)
+
+    def _is_too_cheap(self) -> bool:
+        is_cheap = self._may_work_here and not self._sharing.is_worth_sharing(self._engine.pending)
+        return is_cheap and not self._engine.early_count
+
+    def _advance_here(self, pause_after: float, stepwise: bool) -> None:
+        engine = self._engine
+        if self._inline is None:
+            self._problem.seek(engine.evaluations)
+            self._inline = Inline(self._run, self._problem)
+        stretch = 0 if self._sharing.is_worth_sharing(engine.size) else _INLINE_SECONDS
+        before, began = engine.evaluations, time.perf_counter()
+        self._inline.advance(min(pause_after, stretch), stepwise)
+        self._sharing.note(time.perf_counter() - began, engine.evaluations - before)
+
+    def _begin_batch(self) -> None:
+        self._inline, self._round = None, []
+        self._points, is_early = self._engine.batch()
+        self._first = start = self._engine.evaluations
+        self._end = start + len(self._points)
+        gaps = []
+        for known in [*(start + np.flatnonzero(is_early)).tolist(), self._end]:
+            gaps.append(range(start, known))
+            start = known + 1
+        self._unsent = [gap for gap in reversed(gaps) if gap]
+
+    def _step(self, pause_at: float) -> None:
+        # Past the time limit, the evaluations in progress still end and count, and at least one.
+        if self._engine.seconds_left > 0 or not (self._pool.pending or self._has_progressed):
+            self._send()
+        if self._pool.pending:
+            for chunk, answer in self._pool.collect(pause_at - time.monotonic()):
+                self._receive(chunk, answer)
+        if self._engine.seconds_left <= 0 and not self._pool.pending:
+            self._run.stop(Status.MAX_TIME, keep_places=self._is_saved)
+
+    def _send(self) -> None:
+        pool, sharing, workers = self._pool, self._sharing, self._pool.size
+        time_left = max(self._engine.seconds_left, 0)
+        # A job that waits could begin past the time limit, or be stuck behind a slow one.
+        may_wait = time_left >= 3 * sharing.cost and (pool.shares_queue or not sharing.is_uneven)
+        while self._unsent and pool.room and (may_wait or pool.pending < workers):
+            if not self._round:
+                share = math.ceil(sum(map(len, self._unsent)) / workers)
+                size = share if self._splits_evenly else sharing.chunk_size(share, time_left)
+                self._round = [size] * workers
+            size, numbers = self._round.pop(), self._unsent.pop()
+            if numbers[size:]:
+                self._unsent.append(numbers[size:])
+            points = self._points[numbers.start - self._first :][: len(numbers[:size])]
+            step = size if self._splits_evenly else sharing.step
+            pool.submit(Chunk(numbers.start, points, step, min(sharing.patience(size), time_left)))
+
+    def _receive(self, chunk: Chunk, answer: Answer) -> None:
+        self.tell(chunk, answer)
+        self._has_progressed = True
+        if answer.failure is not None:
+            raise answer.failure.error
+        self._sharing.note(answer.seconds, len(answer.scores), answer.slowest)
+        if left := range(chunk.first + len(answer.scores), chunk.first + len(chunk.points)):
+            self._unsent.append(left)
+            self._round = []

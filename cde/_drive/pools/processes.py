@@ -1,0 +1,120 @@
+"""A pool on loky's processes, which wait a little while for another run, to save their start."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from loky import ProcessPoolExecutor
+
+from .base import J, R
+from .executors import OnExecutor
+from .parcel import Parcel, remove_held_files
+
+IDLE_SECONDS = 10.0
+_MOST_ENCLOSED = 2**14  # bytes that cost a job less than a file would
+_MOST_KEPT = 2**25  # bytes of a task that idle processes may hold
+
+
+class _Crew:
+    """Not loky's reusable executor, which joblib's users and simultaneous runs would share."""
+
+    def __init__(self, size: int) -> None:
+        self._setting, self._modules = _setting(size), _own_modules()
+        self._lifeline = multiprocessing.Pipe(duplex=False)
+        self.executor = ProcessPoolExecutor(size, initializer=_begin, initargs=self._lifeline[:1])
+        self.timer: threading.Timer | None = None
+
+    def is_as_new(self, size: int) -> bool:
+        """Whether new processes would see the same code and surroundings."""
+        modules = _own_modules()
+        unchanged = all(modules.get(name) == was for name, was in self._modules.items())
+        self._modules = modules
+        alive = all(each.is_alive() for each in list(self.executor._processes.values()))
+        is_sound = alive and not self.executor._flags.broken
+        return is_sound and unchanged and self._setting == _setting(size)
+
+    def dismiss(self) -> None:
+        self.executor.shutdown(kill_workers=True)
+        for end in self._lifeline:
+            end.close()
+
+
+_idle: list[_Crew] = []  # list.pop and list.remove let only one thread have each
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
+
+
+class OnProcesses(OnExecutor[J, R]):
+    def __init__(self, size: int, task: Callable[[J], R]) -> None:
+        parcel = Parcel(task, _MOST_ENCLOSED)
+        # A child of multiprocessing waits at its end for its own children.
+        self._may_keep = len(parcel.packed) <= _MOST_KEPT and not multiprocessing.parent_process()
+        self._crew = (_take_idle(size) if self._may_keep else None) or _Crew(size)
+        super().__init__(self._crew.executor, size, parcel)
+
+    def _stop(self, failed: bool) -> None:
+        try:
+            if failed or self.pending or not self._may_keep:
+                self._crew.dismiss()
+            else:
+                _keep(self._crew)
+        finally:
+            self.parcel.close()
+
+
+def _keep(crew: _Crew) -> None:
+    def expire() -> None:
+        with suppress(ValueError):
+            _idle.remove(crew)
+            crew.dismiss()
+
+    crew.timer = threading.Timer(IDLE_SECONDS, expire)
+    crew.timer.daemon = True
+    _idle.append(crew)
+    crew.timer.start()
+
+
+def _take_idle(size: int) -> _Crew | None:
+    while True:
+        try:
+            crew = _idle.pop()
+        except IndexError:
+            return None
+        if crew.timer is not None:
+            crew.timer.cancel()
+        if crew.is_as_new(size):
+            return crew
+        crew.dismiss()
+
+
+def _setting(size: int) -> tuple[object, ...]:
+    return size, os.getcwd(), list(sys.path), dict(os.environ)
+
+
+def _own_modules() -> dict[str, tuple[object, ...]]:
+    """A stamp for each module outside the installation, which a reload or an edit changes."""
+    stamps: dict[str, tuple[object, ...]] = {}
+    installation = tuple(os.path.join(top, "lib", "") for top in (sys.prefix, sys.base_prefix))
+    for name, module in list(sys.modules.items()):
+        with suppress(AttributeError, KeyError, TypeError, OSError):
+            spec = object.__getattribute__(module, "__dict__")["__spec__"]  # wakes no lazy module
+            if spec.has_location and not spec.origin.startswith(installation):
+                # The spec is held so that its id stays its own.
+                stamps[name] = id(spec), spec, os.stat(spec.origin).st_mtime_ns
+    return stamps
+
+
+def _begin(lifeline: Any) -> None:
+    def end_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        remove_held_files()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    threading.Thread(target=end_with_parent, daemon=True).start()

@@ -1,0 +1,92 @@
+"""`minimize`: reads its arguments, and plugs the problem and the workers into the loop."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+
+from .._binding import Settings
+from .._problem.bounds import Bounds
+from .._problem.calls import Call, Objective
+from .._problem.compiled import is_objective
+from .._problem.constraints import read_constraints
+from .._problem.prepared import PreparedProblem
+from .._problem.space import Space
+from .._result import Result, Status, attach_result
+from .._run.options import Options, refuse_unknown
+from .._run.reporting import result_of
+from .._run.state import RunState
+from .._run.workers import read_workers
+from .._util.checks import as_flag, read_args, shown
+from .._util.seeds import Noise, run_noise, seed_word
+from .inline import Inline
+from .loop import Evaluator, drive
+from .opening import open_run
+from .polish import polish, read_solver
+from .progress import Progress
+
+
+def solve(settings: Settings, fun: Objective, bounds: Bounds, options: Options) -> Result:
+    refuse_unknown(options, Options.__annotations__)
+    if not is_objective(fun):
+        raise TypeError(f"fun is {shown(fun)}. Pass a function of x, then the bounds.")
+    callback = options.get("callback")
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback is {shown(callback)}. Pass a function of a Result, or None.")
+    args = read_args(options.get("args"))
+    vectorized = as_flag("vectorized", options.get("vectorized", False))
+    progress = as_flag("progress", options.get("progress", False))
+    record = as_flag("record", options.get("record", False))
+    solver = read_solver(given) if callable(given := options.get("polish")) else None
+    workers = read_workers(options.get("workers"))
+
+    space, noise = Space(bounds), Noise(0)
+    conditions = read_constraints(options.get("constraints"), space, vectorized)
+    problem = PreparedProblem(Call(fun, space, args, vectorized, noise), conditions)
+    run, autosave = open_run(settings, problem, options, record)
+    noise.seed = seed_word(run.seed)  # which a checkpoint may have supplied
+    problem.seek(run.engine.evaluations)
+    bar = Progress(run.most_evaluations, "evals") if progress else None
+    outer_noise = run_noise.set(noise)
+    try:
+        with ExitStack() as stack:
+            if autosave is not None:
+                stack.enter_context(autosave.saving_last())
+            evaluator: Evaluator
+            if isinstance(workers, int) and workers == 1:
+                evaluator = Inline(run, problem)
+            else:
+                from .parallel import open_parallel
+
+                is_saved = autosave is not None
+                evaluator = stack.enter_context(open_parallel(run, problem, workers, is_saved))
+            drive(
+                run,
+                evaluator,
+                stops=None if callback is None else partial(_stops, callback, run),
+                polish=None if solver is None else partial(polish, run, problem, solver),
+                autosave=autosave,
+                bar=bar,
+                stepwise=progress and bool(given),  # a polish may be too short for the bar to show
+            )
+        return result_of(run)
+    except BaseException as error:
+        run.stop(Status.INTERRUPTED, keep_places=False)
+        attach_result(error, partial(result_of, run))
+        raise
+    finally:
+        run_noise.reset(outer_noise)
+        if bar is not None:
+            bar.close()
+
+
+def _stops(callback: Callable[[Result], object], run: RunState) -> bool:
+    try:
+        returned = callback(result_of(run))
+    except StopIteration:
+        return True
+    try:
+        return bool(returned)
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"callback returned {shown(returned)}. Return True to stop, or None to go on."
+        ) from None

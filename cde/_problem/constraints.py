@@ -1,0 +1,119 @@
+"""Constraints, ours and SciPy's, as the user gives them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util.checks import Array, shown, to_array
+from .bounds import HasLimits, first_items, is_ordered
+from .calls import Call, Objective
+from .compiled import is_objective
+from .linear import LinearMap
+from .space import Space
+from .violations import NO_TRUTH_VALUES, Condition
+
+EQUALITY_TOLERANCE = 1e-4
+MAX_CONSTRAINTS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    """Demands that ``lower <= g(x) <= upper``; by default, ``g(x) <= 0``.
+
+    Parameters
+    ----------
+    g : callable
+        Called as the objective is, but without `args`. It returns a number, or m of them; with
+        ``vectorized=True``, shape (n,) or (n, m). NaN violates the constraint without limit.
+    lower, upper : number or array of shape (m,)
+        Equal limits make an equality.
+    tol : number or array of shape (m,), optional
+        How far `g` may pass a limit. By default 0 for inequalities and 1e-4 for equalities.
+    """
+
+    g: Objective
+    lower: ArrayLike = -math.inf
+    upper: ArrayLike = 0.0
+    tol: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        _check_function("g", self.g)
+        _widened("Constraint", self.lower, self.upper, self.tol)
+
+
+Constraints: TypeAlias = Constraint | HasLimits | Iterable[Constraint | HasLimits]
+
+
+def _check_function(name: str, g: object) -> None:
+    if not is_objective(g):
+        raise TypeError(f"{name} is {shown(g)}. Pass a function of x.")
+
+
+def _widened(name: str, lower: Any, upper: Any, tol: Any) -> tuple[Array, Array]:
+    """The limits with their tolerance, both in shape (1,) or (m,)."""
+    given = f"{name} has the limits {shown(lower)} and {shown(upper)}"
+    given += "" if tol is None else f", and tol={shown(tol)}"
+    arrays = [to_array(each) for each in (lower, upper, 0 if tol is None else tol)]
+    flat = [each for each in arrays if each is not None and each.ndim <= 1 and each.size]
+    if len(flat) < 3 or len({each.size for each in flat} - {1}) > 1:
+        raise ValueError(f"{given}. Pass numbers, or flat sequences of one length.")
+    low, high, slack = np.broadcast_arrays(*np.atleast_1d(*flat))
+    if not ((low <= high) & (low < math.inf) & (high > -math.inf)).all():
+        raise ValueError(
+            f"{given}, which no number meets. Pass lower <= upper, with -inf or inf for an open "
+            "side; for g(x) >= 1, that is lower=1, upper=inf."
+        )
+    if not ((slack >= 0) & (slack < math.inf)).all():
+        raise ValueError(f"{given}. Pass a finite tol, 0 or more.")
+    if tol is None:
+        slack = np.where(low == high, EQUALITY_TOLERANCE, 0.0)
+    with np.errstate(over="ignore"):
+        return low - slack, high + slack
+
+
+def read_constraints(constraints: object, space: Space, vectorized: bool) -> list[Condition]:
+    if constraints is None:
+        return []
+    if not is_ordered(constraints):
+        return [_condition("constraints", constraints, space, vectorized)]
+    items = first_items(constraints, MAX_CONSTRAINTS + 1)
+    if len(items) > MAX_CONSTRAINTS:
+        raise ValueError(
+            f"constraints has over {MAX_CONSTRAINTS:,} items. Join them as components of one."
+        )
+    return [_condition(f"constraints[{i}]", c, space, vectorized) for i, c in enumerate(items)]
+
+
+def _condition(name: str, given: Any, space: Space, vectorized: bool) -> Condition:
+    if isinstance(given, Constraint):
+        g, (low, high) = given.g, _widened(name, given.lower, given.upper, given.tol)
+    elif hasattr(given, "lb") and hasattr(given, "ub"):
+        low, high = _widened(name, given.lb, given.ub, None)
+        if not hasattr(given, "fun"):
+            limited = np.isfinite(low) | np.isfinite(high)
+            linear = LinearMap(name, getattr(given, "A", None), space, limited)
+            return Condition(name, linear, low, high)
+        g = given.fun
+        _check_function(f"{name}.fun", g)
+    else:
+        advice = "cde.Constraint(g) for g(x) <= 0"
+        if isinstance(given, Mapping):
+            advice = "cde.Constraint(g, 0, inf) for type 'ineq', cde.Constraint(g, 0, 0) for 'eq'"
+        raise TypeError(
+            f"{name} is {shown(given)}. Pass {advice}, or SciPy's LinearConstraint, "
+            "NonlinearConstraint or Bounds."
+        )
+    try:
+        call = Call(g, space, (), vectorized)
+    except (TypeError, ValueError) as error:
+        raise type(error)(name + ": " + str(error).replace("fun is", "g is")) from None
+    # Compiling a numba function has turned its result into a float.
+    if call.compiled is not None and any(
+        str(each.return_type) == "bool" for each in getattr(g, "nopython_signatures", ())
+    ):
+        raise TypeError(f"{name} returns True or False. {NO_TRUTH_VALUES}")
+    return Condition(name, call, low, high)

@@ -1,0 +1,32 @@
+"""Writes a run to its file."""
+
+import json
+
+from ..._util.files import replacing
+from ..state import RunState
+from .variables import describe_variables
+
+
+def save(run: RunState, path: str) -> None:
+    notes = {
+        **describe_variables(run.space),
+        "seed": hex(run.seed),
+        "constraints": run.digests or [each.digest() for each in run.conditions],
+        "asked": run.asked,
+    }
+    attachments = {"run": json.dumps(notes).encode()}
+    if run.recording is not None:
+        attachments["record"] = run.recording.table().astype("<f8", copy=False).tobytes()
+    data = run.engine.checkpoint(attachments)
+    try:
+        with replacing(path) as file:
+            file.write(data)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        raise OSError(
+            error.errno,
+            f"The checkpoint cannot be written ({error.strerror}), so any earlier one stands. Make "
+            "room, or pass a path in a folder that exists and is writable",
+            path,
+        ) from None

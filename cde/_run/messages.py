@@ -1,0 +1,85 @@
+"""Says in words what a run has, and has not, established."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from .._result import Status
+
+if TYPE_CHECKING:
+    from .._binding.extension import Snapshot
+
+_PLAIN = {
+    Status.RUNNING: "The run is in progress.",
+    Status.CALLBACK: "The callback stopped the run.",
+    Status.INTERRUPTED: "An exception interrupted the run.",
+    Status.NO_FINITE_VALUE: (
+        "No finite value was seen. Check the objective, or narrow the bounds to where it is "
+        "defined."
+    ),
+}
+_COLLAPSE = (
+    "The population collapsed short of an optimum: a small step from it was better. "
+    "Try a larger population_size or another method."
+)
+
+
+def describe(status: Status, value: float, limits: Mapping[str, float], facts: "Snapshot") -> str:
+    if status in _PLAIN:
+        return _PLAIN[status]
+    if status is Status.INFEASIBLE:
+        return (
+            f"No feasible point was found; the least violation was {facts['violation']:.6g}. Check "
+            "that the constraints can be met inside the bounds, or search for longer."
+        )
+    sentences = [_reason(status, limits, facts)]
+    values = facts["population_values"]
+    has_restarts = facts["episodes"] and status not in (Status.CONVERGED, Status.TARGET)
+    if has_restarts and (facts["values_differed"] or (values != value).any()):
+        sentences.append(_agreement_so_far(facts["agreeing_episodes"], facts["episodes"]))
+    if facts["refuted"] and status not in (Status.STALLED, Status.TARGET):
+        sentences.append(_COLLAPSE)
+    if "target" in limits and status is not Status.TARGET:
+        sentences.append(f"The target, {limits['target']:g}, was not reached.")
+        if status is Status.CONVERGED and facts["free_variables"]:
+            sentences.append("With ftol=0 and xtol=0, the search goes on.")
+    if math.isinf(value):
+        sentences.append(f"The objective returned {value}: it is unbounded, or it overflowed.")
+    elif len(values) > 1 and status is not Status.TARGET and (values == value).all():
+        if not facts["values_differed"] and (facts["population"] == facts["x"]).all():
+            sentences.append("All values were equal, and all members are the same point.")
+        elif not facts["values_differed"]:
+            sentences.append("All values were equal in every generation: the objective looks flat.")
+        elif status is not Status.CONVERGED:
+            sentences.append("All members now have the same value.")
+    return " ".join(sentences)
+
+
+def _agreement_so_far(agreeing: int, episodes: int) -> str:
+    if episodes == 1:
+        return "Only one restart finished, so nothing confirms the best value."
+    if agreeing < 2:
+        return f"Of {episodes} independent restarts, no two ended at the best value."
+    return (
+        f"{agreeing} of {episodes} independent restarts ended at the best value, but success "
+        "takes more that searched the whole box."
+    )
+
+
+def _reason(status: Status, limits: Mapping[str, float], facts: "Snapshot") -> str:
+    if status is Status.TARGET:
+        return f"Reached the target, {limits['target']:g}."
+    if status is Status.CONVERGED:
+        if facts["free_variables"] == 0:
+            return "Every variable is fixed, so there is only one point."
+        if facts["episodes"]:
+            return (
+                f"{facts['agreeing_episodes']} of {facts['episodes']} independent restarts ended "
+                "at the best value. That is evidence, not proof, that it is the global optimum."
+            )
+        return "The population converged. Other seeds can show whether this optimum is global."
+    if status is Status.STALLED:
+        if facts["refuted"]:
+            return _COLLAPSE
+        return f"Stalled: no improvement in patience={limits['patience']:.15g} generations."
+    return f"Stopped at the limit {status}={limits[status]:.15g}. Raise it to search further."

@@ -1,0 +1,126 @@
+"""The options of `minimize` and `start`, and how they reach the core."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
+
+from .._binding import Settings
+from .._problem.constraints import Constraints
+from .._result import Result
+from .._util.checks import as_choice, as_flag, as_number, nearest_hint, shown
+from .._util.files import FilePath
+from .._util.seeds import Seed
+from .workers import Workers
+
+Point: TypeAlias = ArrayLike | Sequence[Any] | Mapping[str, Any]
+
+
+class Limits(TypedDict, total=False):
+    max_evals: int | None
+    max_generations: int | None
+    max_time: float | None
+    target: float | None
+    patience: int | None
+    ftol: float | None
+    xtol: float | None
+
+
+class SharedOptions(Limits, total=False):
+    seed: Seed
+    x0: Point | None
+    init: Literal["uniform", "latin"] | ArrayLike | Sequence[Point] | Result | None
+    maximize: bool
+    constraints: Constraints | None
+
+
+class RunOptions(SharedOptions, total=False):
+    polish: bool | None
+    checkpoint: FilePath | None
+
+
+class Options(SharedOptions, total=False):
+    polish: bool | Callable[..., object] | None
+    args: tuple[Any, ...]
+    vectorized: bool
+    callback: Callable[[Result], object] | None
+    progress: bool
+    record: bool
+    checkpoint: FilePath | None
+    workers: "Workers | None"
+
+
+LIMITS = tuple(Limits.__annotations__)
+
+# What users of other libraries are likely to type.
+_ELSEWHERE = {
+    "maxiter": "max_generations",
+    "maxfev": "max_evals",
+    "maxfun": "max_evals",
+    "rng": "seed",
+    "random_state": "seed",
+    "tol": "xtol",
+    "atol": "ftol",
+    "disp": "progress",
+    "verbose": "progress",
+    "n_jobs": "workers",
+}
+_OF_METHODS = {"popsize", "population_size", "mutation", "recombination", "F", "CR", "strategy"}
+
+
+def refuse_unknown(options: Mapping[str, object], known: Iterable[str]) -> None:
+    known = list(known)
+    for name in options:
+        if name in known:
+            continue
+        if name in _OF_METHODS:
+            hint = " It belongs to the method, as in method=cde.DE(population_size=50, F=0.7)."
+        elif _ELSEWHERE.get(name) in known:
+            hint = f" Did you mean {_ELSEWHERE[name]!r}?"
+        else:
+            hint = nearest_hint(name, known)
+        raise TypeError(f"There is no option {name!r}.{hint} The options: {', '.join(known)}.")
+
+
+def set_limits(settings: Settings, options: Mapping[str, Any]) -> dict[str, float]:
+    """Returns those that are given."""
+    limits = {name: as_number(name, n) for name in LIMITS if (n := options.get(name)) is not None}
+    for name, number in limits.items():
+        settings.set_number(name, number)
+    return limits
+
+
+def set_options(settings: Settings, options: Mapping[str, Any], driven: bool) -> dict[str, float]:
+    """Returns the limits. Only a run that is `driven` by minimize can call a user's polish."""
+    limits = set_limits(settings, options)
+    set_flag(settings, "maximize", options.get("maximize", False))
+    if (polish := options.get("polish")) is not None:
+        _set_polish(settings, polish, driven)
+    if isinstance(init := options.get("init"), str):
+        set_choice(settings, "init", init)
+    return limits
+
+
+def _set_polish(settings: Settings, polish: object, driven: bool) -> None:
+    if not callable(polish):
+        expected = "True, False or a function polish(objective, x, bounds)"
+        settings.set_number("polish", as_flag("polish", polish, expected))
+    elif driven:
+        settings.leave_polish_to_caller()
+    else:
+        raise TypeError(
+            f"polish is {shown(polish)}, but here there is no objective to hand to a solver. "
+            "Pass True or False, or use minimize."
+        )
+
+
+def set_number(settings: Settings, name: str, value: object) -> None:
+    settings.set_number(name, as_number(name, value))
+
+
+def set_flag(settings: Settings, name: str, value: object) -> None:
+    settings.set_number(name, as_flag(name, value))
+
+
+def set_choice(settings: Settings, name: str, value: object) -> None:
+    settings.set_choice(name, as_choice(name, value, settings.choices_for(name)))

@@ -1,0 +1,37 @@
+"""Begins a run afresh."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .._binding import Engine, Settings
+from .._problem.prepared import Domain, PreparedProblem
+from .._util.checks import Array
+from .._util.seeds import read_seed, seed_word
+from .first_population import read_init
+from .options import set_options
+from .recording import Recording
+from .state import RunState
+
+
+def begin(
+    settings: Settings, domain: Domain, options: Mapping[str, Any], record: bool = False
+) -> RunState:
+    """It adds the options to `settings`."""
+    is_driven = isinstance(domain, PreparedProblem)
+    limits, maximize = set_options(settings, options, is_driven), bool(options.get("maximize"))
+    space, x0, init = domain.space, options.get("x0"), options.get("init")
+    start = None if x0 is None else space.read_point("x0", x0)
+    members: tuple[Array | None, Array | None, Array | None] = None, None, None
+    if init is not None and not isinstance(init, str):
+        conditions = domain.conditions if is_driven or domain.conditions else None
+        size = settings.numbers().get("population_size")
+        members = read_init(init, space, conditions, None if size is None else int(size), maximize)
+    seed = read_seed(options.get("seed"))
+    try:
+        engine = Engine(settings, seed_word(seed), space.box, space.kinds, start, *members)
+    except ValueError as error:
+        raise ValueError(space.with_names(str(error))) from None
+    run = RunState(domain, engine, seed, limits, maximize)
+    if record:
+        run.recording = Recording(space, run.most_evaluations)
+    return run

@@ -1,0 +1,76 @@
+"""What a run holds: the engine, and the little that only Python knows."""
+
+import math
+import threading
+
+from .._binding import Engine
+from .._problem.prepared import Domain
+from .._result import Status
+from .._util.checks import Array
+from .recording import Recording
+
+# By the core's numbers. Its last one is the wait for the user's polish.
+STATUSES = (*Status, Status.RUNNING)
+_AWAITING_POLISH = len(Status)
+
+
+class RunState:
+    """A point's number is the count of evaluations that precede it.
+
+    Attributes
+    ----------
+    limits : those that were given, and the budget
+    asked : the points that `Run.ask` has handed out, and that await their values
+    digests : of the constraints that it was saved with
+    needs_violations : whether it was saved with constraints that it now lacks
+    lock : for threads that share a `Run`
+    """
+
+    def __init__(
+        self, domain: Domain, engine: Engine, seed: int, limits: dict[str, float], maximize: bool
+    ) -> None:
+        self.space, self.conditions = domain.space, domain.conditions
+        self.engine, self.seed, self.maximize = engine, seed, maximize
+        self.limits = limits | {"max_evals": engine.max_evals}
+        self.recording: Recording | None = None
+        self.asked = 0
+        self.digests: list[int] = []
+        self.needs_violations = False
+        self.lock = threading.RLock()
+
+    @property
+    def done(self) -> bool:
+        return self.engine.status not in (0, _AWAITING_POLISH)
+
+    @property
+    def awaits_polish(self) -> bool:
+        return self.engine.status == _AWAITING_POLISH
+
+    @property
+    def most_evaluations(self) -> float:
+        """The budget, estimated from the generations if they are the tighter limit."""
+        generations = self.limits.get("max_generations", math.inf)
+        return min(self.engine.max_evals, self.engine.size * (generations + 1))
+
+    def record(self, points: Array, values: Array, violations: Array | None) -> None:
+        """For the next points, just before they are told."""
+        if self.recording is not None:
+            self.recording.put(self.engine.evaluations, points, values, violations)
+
+    def tell(self, points: Array, values: Array, violations: Array | None) -> None:
+        self.record(points, values, violations)
+        self.engine.tell(values, violations)
+
+    def tell_at(self, first: int, points: Array, values: Array, violations: Array) -> None:
+        """Answers consecutive points of the batch, in their turn or before it."""
+        if self.recording is not None:
+            self.recording.put(first, points, values, violations)
+        self.engine.tell_at(first, values, violations)
+
+    def stop(self, status: Status, keep_places: bool = True) -> None:
+        """Unless early answers keep their places, they count, and the run must not be saved."""
+        if self.engine.early_count and not keep_places:
+            if self.recording is not None:
+                self.recording.close_gaps(self.engine.evaluations, self.engine.batch()[1])
+            self.engine.close_gaps()
+        self.engine.stop(STATUSES.index(status))

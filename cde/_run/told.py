@@ -1,0 +1,36 @@
+"""Reads the arguments of `Run.tell`."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util.checks import Array, shown, to_array
+
+
+def _numbers(name: str, given: ArrayLike, count: int) -> Array:
+    numbers = to_array(given)
+    if numbers is None:
+        raise TypeError(f"{name} is {shown(given)}. Pass {count} real numbers.")
+    return numbers
+
+
+def read_values(values: ArrayLike, count: int) -> Array:
+    numbers = _numbers("values", values, count)
+    if numbers.size != count or numbers.shape[1:] not in ((), (1,)):
+        raise ValueError(
+            f"values has shape {numbers.shape}, but ask() returned {count} points. "
+            f"Pass shape ({count},), or ask(n) for fewer points."
+        )
+    return numbers.reshape(-1)
+
+
+def read_violations(violations: ArrayLike, count: int) -> Array:
+    """The total for each point."""
+    numbers = _numbers("violations", violations, count)
+    if numbers.ndim > 2 or len(np.atleast_1d(numbers)) != count:
+        raise ValueError(
+            f"violations has shape {numbers.shape}, but ask() returned {count} points. "
+            f"Pass shape ({count},) or ({count}, m)."
+        )
+    with np.errstate(over="ignore"):
+        totals: Array = np.maximum(numbers.reshape(count, -1), 0).sum(axis=1)
+    return totals

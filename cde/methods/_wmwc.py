@@ -1,0 +1,50 @@
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ._method import Dither, Method
+
+
+@dataclass(frozen=True, kw_only=True)
+class WMWCDE(Method):
+    """DE with wavelet mutation and wavelet crossover (Lai, Yeung and Leung, 2009).
+
+    DE/rand/1/bin whose F is drawn from a Morlet wavelet (eq. 14) that flattens as the budget is
+    spent (eq. 15). A second wavelet then moves some coordinates of each trial (eq. 16). The
+    defaults depart from the print in `wavelet_rate` and `dilate_phase`; `literal` does not.
+
+    Parameters
+    ----------
+    CR : float, default 0.5
+        The crossover rate.
+    max_dilation, shape : float, default 1e4 and 1
+        The final dilation g, and the exponent of its schedule.
+    wavelet_mutation, wavelet_crossover : bool, default True
+        With both off, this is DE/rand/1/bin.
+    wavelet_rate : float, optional
+        The chance that the wavelet crossover moves a coordinate; by default 1 / (4 D). The paper
+        moves all of them, which keeps the search from converging.
+    F : float, default 0.5
+        The scale, when `wavelet_mutation` is off.
+    dilate_phase : bool, default True
+        Widen the range of the phase with the dilation, which keeps the draws' mean at zero
+        (eq. 20). As printed, late draws are all positive and push trials to the upper bound.
+    dither : "member" or "generation"
+        How often F is drawn.
+    population_size, repair
+        See `Method`.
+    """
+
+    CR: float = 0.5
+    max_dilation: float = 1e4
+    shape: float = 1.0
+    wavelet_mutation: bool = True
+    wavelet_crossover: bool = True
+    wavelet_rate: float | None = None
+    F: float = 0.5
+    dilate_phase: bool = True
+    dither: Dither = "member"
+
+    @classmethod
+    def literal(cls, **settings: Any) -> Self:
+        """The method as printed: the phase in [-2.5, 2.5], and every coordinate moved."""
+        return cls(**{"dilate_phase": False, "wavelet_rate": 1.0, **settings})

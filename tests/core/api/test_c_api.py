@@ -1,0 +1,116 @@
+"""The C API gives Python's bits, and an error code for every mistake."""
+
+import os
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_array_equal
+
+import cde
+from cde.methods._registry import METHODS
+from tests.support import fingerprint
+
+from .toolchain import build_c, on_linux, run
+from .valley import BOUNDS, SEED, valley
+
+pytestmark = on_linux
+DRIVERS = ("point", "batch", "ask")
+
+
+@pytest.fixture(scope="module")
+def trace(tmp_path_factory):
+    command = build_c("trace.c", tmp_path_factory.mktemp("c") / "trace")
+
+    def outcome(method, driver, problem="plain", **settings):
+        words = [str(word) for pair in settings.items() for word in pair]
+        summary, *rows = run(*command, method, driver, problem, *words).splitlines()
+        status, success, nfev, nit, fun, violation = summary.split()
+        x, *points = [[float.fromhex(word) for word in row.split()] for row in rows]
+        counts = (status, success == "1", int(nfev), int(nit))
+        return counts, (float.fromhex(fun), float.fromhex(violation), x), points
+
+    return outcome
+
+
+def assert_equals_python(outcome, result):
+    counts, best, points = outcome
+    assert counts == (result.status, result.success, result.nfev, result.nit)
+    assert best == (result.fun, 0, result.x.tolist())
+    assert_array_equal(points, result.history.points)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_c_visits_the_points_that_python_does(trace, name):
+    result = cde.minimize(valley, BOUNDS, method=name, seed=SEED, max_evals=3001, record=True)
+    for driver in DRIVERS:
+        assert_equals_python(trace(name, driver, max_evals=3001), result)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_c_resumes_its_checkpoints_and_python_does_too(trace, name, tmp_path):
+    path, options = tmp_path / "run.cde", {"method": name, "seed": SEED, "max_evals": 620}
+    result = cde.minimize(valley, BOUNDS, record=True, **options)
+    assert_equals_python(trace(name, path, max_evals=620), result)
+    assert 500 < cde.Run.load(path).result().nfev < 620
+    assert fingerprint(cde.minimize(valley, BOUNDS, checkpoint=path, **options)) == fingerprint(
+        result
+    )
+    assert trace(name, path, "mixed", max_evals=620) == trace(name, "ask", "mixed", max_evals=620)
+
+
+def test_no_method_is_the_default_of_python(trace):
+    result = cde.minimize(valley, BOUNDS, seed=SEED, record=True)
+    assert_equals_python(trace("", "point"), result)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"target": 900}, {"target": -1}, {"maximize": 1, "patience": 3}, {"max_generations": 4}],
+    ids=str,
+)
+def test_settings_and_endings_mean_the_same(trace, options):
+    fields = {"strategy": "current-to-best/1", "F": 0.7, "population_size": 30}
+    in_python = options | {"maximize": "maximize" in options, "init": "latin"}
+    result = cde.DE(**fields).minimize(valley, BOUNDS, seed=SEED, record=True, **in_python)
+    for driver in DRIVERS:
+        assert_equals_python(trace("de", driver, init="latin", **fields, **options), result)
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+def test_the_time_limit_holds(trace, driver):
+    (status, success, *_), _, _ = trace("de", driver, max_time=1e-9)
+    assert (status, success) == ("max_time", False)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_kinds_starting_points_and_violations_reach_the_engine(trace, name):
+    bounds = [BOUNDS[0], cde.Real(*BOUNDS[1], log=True), cde.Integer(*BOUNDS[2]), *BOUNDS[3:]]
+    x0, init = [0.1, 0.3, 1, 2, -4], [[1, 1, 1, 2, 1], [-2, 50, 4, 2, 0]]
+    search = METHODS[name]().start(bounds, seed=SEED, max_evals=2000, x0=x0, init=init)
+    expected = []
+    while len(batch := search.ask()):
+        expected.extend(batch.tolist())
+        search.tell(valley(batch.T), batch[:, 0] + batch[:, -1] - 1)
+    assert expected[:3] == [x0, *init]
+
+    for driver in DRIVERS:
+        _, (fun, violation, x), points = trace(name, driver, "mixed", max_evals=2000)
+        assert points == expected
+        assert (fun, violation) == (min(valley(p) for p in points if p[0] + p[-1] <= 1), 0)
+        assert valley(x) == fun
+        assert x[2].is_integer()
+
+
+def test_the_library_names_every_status_as_python_does():
+    names = "\0".join(cde.Status).encode() + b"\0"
+    assert names in Path(cde.get_library_dir(), "libcde.so").read_bytes()
+
+
+def test_every_mistake_gets_a_code_and_leaks_nothing(tmp_path):
+    flags = ["-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc"]
+    if "CDE_TEST_CC" not in os.environ:
+        if not run("cc", "-print-file-name=libasan.so").startswith("/"):
+            pytest.skip("AddressSanitizer is not installed")
+        flags += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    command = build_c("misuse.c", tmp_path / "misuse", *flags)
+    assert run(*command, tmp_path, *METHODS) == f"{len(METHODS)} methods\n"

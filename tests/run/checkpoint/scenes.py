@@ -1,0 +1,52 @@
+"""Runs that, between them, pass through every state of every method."""
+
+import numpy as np
+
+import cde
+from tests.support import ALL_METHODS, bowl
+
+METHODS = ALL_METHODS | {
+    "quick": cde.Auto(quick=True),
+    "immediate": cde.DE(strategy="best/2", F=(0.4, 1), updating="immediate", repair="regenerate"),
+    "exponential": cde.DE(strategy="rand-to-best/1", crossover="exp", F=(0.4, 1)),
+    "hde-immediate": cde.HDE(updating="immediate", population_size=7),
+    "gde-immediate": cde.GDE(updating="immediate", population_size=9, period=3),
+}
+MIXED = [(-5, 5), cde.Integer(-3, 4), (2, 2), cde.Real(1e-3, 10, log=True), cde.Choice([0, 1, 3])]
+
+
+def valley(points):
+    return bowl(points) + 30 * (points[:, 0] - points[:, -1] ** 2) ** 2
+
+
+def holed(points):
+    return np.where(points[:, 0] < -3, np.nan, bowl(points))
+
+
+def ring(points):
+    return np.abs(points[:, 0] ** 2 + points[:, 3] ** 2 - 4) - 0.01
+
+
+# Bounds, objective, violation and options.
+SCENES = {
+    "converging": ([(-5, 5)] * 3, valley, None, {"max_evals": 4000, "xtol": 1e-2, "polish": True}),
+    "mixed": (MIXED, holed, ring, {"max_evals": 1500, "polish": True}),
+}
+
+
+def start(method, scene, seed=1):
+    bounds, _, _, options = SCENES[scene]
+    return METHODS[method].start(bounds, seed=seed, **options)
+
+
+def step(run, scene, most=None):
+    _, fun, violation, _ = SCENES[scene]
+    points = run.ask(most)
+    run.tell(fun(points), violation and violation(points))
+    return points
+
+
+def finish(run, scene):
+    while not run.done:
+        step(run, scene)
+    return run.result()

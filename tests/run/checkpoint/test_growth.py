@@ -1,0 +1,54 @@
+"""A file from before a field was added opens, and the field has its default."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import cde
+from cde._run.checkpoint.reading import Saved
+from tests.support import BOX, DATA, Spy, bowl, every_method, fingerprint
+
+from .format import read_fields, write_fields
+
+
+@every_method
+def test_a_setting_that_a_file_lacks_has_its_default(method, tmp_path):
+    path, run = tmp_path / "run.cde", type(method)().start(BOX, seed=1)
+    run.tell(bowl(run.ask()))
+    run.save(path)
+    fields = read_fields(path.read_bytes())
+    # F_high belongs to F, which unsets it.
+    for name in fields.keys() - {"settings.method", "settings.seed", "settings.F_high"}:
+        if name.startswith("settings."):
+            path.write_bytes(write_fields({key: fields[key] for key in fields.keys() - {name}}))
+            cde.Run.load(path).save(path)
+            assert_array_equal(read_fields(path.read_bytes())[name], fields[name])
+
+
+def test_a_note_that_a_file_lacks_has_its_default(tmp_path):
+    path, run = tmp_path / "run.cde", cde.DE().start({"a": (0, 1)}, seed=5)
+    run.save(path)
+    notes = np.frombuffer(json.dumps({"names": ["a"]}).encode(), np.uint8)
+    path.write_bytes(write_fields(read_fields(path.read_bytes()) | {"python.run": notes}))
+    loaded = cde.Run.load(path)
+    assert (loaded.result().seed, loaded.params([0.5])) == (5, {"a": 0.5})
+
+
+def test_the_reader_keeps_the_version():
+    assert Saved(str(DATA / "early-answers-0.1.0.cde")).version == 1
+
+
+@pytest.mark.parametrize("name", ["early-answers-0.1.0.cde", "early-answers.cde"])
+def test_values_that_came_before_their_turn_are_kept(name, tmp_path):
+    """Each file lacks only the 24th of the first 30 evaluations."""
+    options = {"method": cde.DE(population_size=10), "seed": 1, "max_evals": 60, "record": True}
+    spy, path = Spy(), shutil.copy(DATA / name, tmp_path)
+    resumed = cde.minimize(spy, BOX, checkpoint=path, **options)
+    whole = cde.minimize(bowl, BOX, **options)
+    assert spy.count == 31
+    assert fingerprint(resumed) == fingerprint(whole)
+    assert_array_equal(resumed.history.points, whole.history.points)
+    assert_array_equal(resumed.history.values, whole.history.values)
