@@ -28,7 +28,7 @@ def _setting(dice, method, name):
         return dice.size(3, dice.pick(12, 40, 300))
     if isinstance(getattr(method, name), bool):
         return dice.chance(0.5)
-    if name == "F" and issubclass(method, (cde.DE, cde.DEPC, cde.DERL)) and dice.chance(0.5):
+    if name == "F" and isinstance(method, cde.DE | cde.DEPC | cde.DERL) and dice.chance(0.5):
         return tuple(sorted(dice.choices(SETTINGS["F"], k=2)))
     return dice.choice(choices_of(method, name) or SETTINGS.get(name, PROBABILITIES))
 
