@@ -516,6 +516,22 @@ def test_ctrl_c_stops_the_workers_and_keeps_the_best(kind, tmp_path):
 
 
 @posix
+def test_ctrl_c_waits_until_a_job_has_been_handed_over(monkeypatch):
+    submit, handed_over = processes.ProcessPoolExecutor.submit, []
+
+    def interrupted(executor, *call):
+        signal.raise_signal(signal.SIGINT)
+        handed_over.append(submit(executor, *call))
+        return handed_over[-1]
+
+    monkeypatch.setattr(processes.ProcessPoolExecutor, "submit", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        cde.minimize(bowl, BOX, workers=2, **SHORT)
+    assert len(handed_over) == 1
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@posix
 def test_workers_end_with_a_parent_that_is_killed(tmp_path):
     with endless_run("processes", tmp_path) as (child, worker):
         assert worker != child.pid

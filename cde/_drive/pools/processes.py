@@ -11,6 +11,7 @@ from typing import Any
 
 from loky import ProcessPoolExecutor
 
+from ..._util.interrupts import ctrl_c_deferred
 from .base import J, R
 from .executors import OnExecutor
 from .parcel import Parcel, remove_held_files
@@ -56,6 +57,15 @@ class OnProcesses(OnExecutor[J, R]):
         self._may_keep = len(parcel.packed) <= _MOST_KEPT and not multiprocessing.parent_process()
         self._crew = (_take_idle(size) if self._may_keep else None) or _Crew(size)
         super().__init__(self._crew.executor, size, parcel)
+
+    # An interrupt can leave one of loky's locks held, and its shutdown then waits for ever.
+    def submit(self, job: J) -> None:
+        with ctrl_c_deferred():
+            super().submit(job)
+
+    def _fetch(self, future: Any) -> Any:
+        with ctrl_c_deferred():
+            return future.result()
 
     def _stop(self, failed: bool) -> None:
         try:
