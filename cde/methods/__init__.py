@@ -13,12 +13,14 @@ _HOMES = {
     "_gde": ["GDE"],
     "_depc": ["DEPC", "DERL"],
     "_sade": ["SaDE", "NSDE"],
+    "_code": ["CoDE"],
     "_shade": ["JADE", "SHADE", "LSHADE", "JSO", "LSRTDE"],
     "_method": ["Method"],
 }
 
 if TYPE_CHECKING:
     from ._auto import Auto
+    from ._code import CoDE
     from ._convex import JDE, ConvexDE, ConvexJDE
     from ._de import DE
     from ._depc import DEPC, DERL
@@ -46,6 +48,7 @@ __all__ = [  # noqa: RUF022
     "DERL",
     "SaDE",
     "NSDE",
+    "CoDE",
     "JADE",
     "SHADE",
     "LSHADE",

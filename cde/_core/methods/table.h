@@ -16,6 +16,7 @@
     ROW(derl) \
     ROW(sade) \
     ROW(nsde) \
+    ROW(code) \
     ROW(jade) \
     ROW(shade) \
     ROW(lshade) \

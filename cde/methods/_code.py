@@ -1,0 +1,21 @@
+from dataclasses import dataclass
+
+from ._method import Method, Repair
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoDE(Method):
+    """Composite DE: the best of three trials for each member (Wang, Cai and Zhang, 2011).
+
+    The trials are rand/1/bin, current-to-rand/1 and rand/2/bin. Each draws its F and CR from
+    (1, 0.1), (1, 0.9) and (0.8, 0.2). As in the authors' code, one of the two differences of rand/2
+    has a uniform scale, and the donors of current-to-rand/1 may repeat. A generation is three
+    batches, and costs three evaluations a member.
+
+    Parameters
+    ----------
+    population_size, repair
+        See `Method`. The default is 30 members.
+    """
+
+    repair: Repair = "reflect"
