@@ -18,6 +18,8 @@ from .._core.engine.exchange cimport Answers
 from .._core.engine.objective cimport Functions, Objective, compiled_evaluator
 from .._core.run.state cimport State
 
+from types import FunctionType
+
 
 cdef extern from "Python.h":
     """
@@ -177,6 +179,7 @@ cdef class PointCaller(Caller):
     cdef tuple args
     cdef PyObject* direct[DIRECT_ARGS]  # the args, then NULL
     cdef bint direct_only
+    cdef bint checks_signals  # as bytecode does
     cdef double* data
     cdef int flags
 
@@ -184,6 +187,7 @@ cdef class PointCaller(Caller):
         self.fun, self.args, self.as_value, self.dim = fun, args, as_value, dim
         for k, arg in enumerate(args[:DIRECT_ARGS]):
             self.direct[<size_t>k] = <PyObject*>arg
+        self.checks_signals = isinstance(fun, FunctionType)
         self.direct_only = len(args) <= DIRECT_ARGS
         self.evaluator.evaluate, self.evaluator.data = <Evaluate><void*>score_points, <void*>self
         self.evaluator.gives_violations = as_value is None
@@ -238,5 +242,6 @@ cdef ErrorCode score_points(
         count[0] = k
         (<PointCaller>data).evaluate(rows[k], values + k, violations + k if violations else NULL)
     count[0] = total
-    PyErr_CheckSignals()
+    if not (<PointCaller>data).checks_signals:
+        PyErr_CheckSignals()
     return OK

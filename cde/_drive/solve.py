@@ -1,7 +1,7 @@
 """`minimize`: reads its arguments, and plugs the problem and the workers into the loop."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
 from .._binding import Settings
@@ -15,7 +15,7 @@ from .._result import Result, Status, attach_result
 from .._run.options import Options, refuse_unknown
 from .._run.reporting import result_of
 from .._run.state import RunState
-from .._run.workers import read_workers
+from .._run.workers import Workers, read_workers
 from .._util.checks import as_flag, read_args, shown
 from .._util.seeds import Noise, run_noise, seed_word
 from .inline import Inline
@@ -48,17 +48,10 @@ def solve(settings: Settings, fun: Objective, bounds: Bounds, options: Options) 
     bar = Progress(run.most_evaluations, "evals") if progress else None
     outer_noise = run_noise.set(noise)
     try:
-        with ExitStack() as stack:
-            if autosave is not None:
-                stack.enter_context(autosave.saving_last())
-            evaluator: Evaluator
-            if isinstance(workers, int) and workers == 1:
-                evaluator = Inline(run, problem)
-            else:
-                from .parallel import open_parallel
-
-                is_saved = autosave is not None
-                evaluator = stack.enter_context(open_parallel(run, problem, workers, is_saved))
+        with (
+            nullcontext() if autosave is None else autosave.saving_last(),
+            _open_evaluator(run, problem, workers, is_saved=autosave is not None) as evaluator,
+        ):
             drive(
                 run,
                 evaluator,
@@ -77,6 +70,16 @@ def solve(settings: Settings, fun: Objective, bounds: Bounds, options: Options) 
         run_noise.reset(outer_noise)
         if bar is not None:
             bar.close()
+
+
+def _open_evaluator(
+    run: RunState, problem: PreparedProblem, workers: Workers, is_saved: bool
+) -> AbstractContextManager[Evaluator]:
+    if isinstance(workers, int) and workers == 1:
+        return nullcontext(Inline(run, problem))
+    from .parallel import open_parallel
+
+    return open_parallel(run, problem, workers, is_saved)
 
 
 def _stops(callback: Callable[[Result], object], run: RunState) -> bool:

@@ -14,27 +14,41 @@ cdef enum:
     CHUNK = 256
 
 
-cdef inline ErrorCode answer(
-    State* state, Evaluator* evaluator, double leave_at, Error* error
+cdef inline ErrorCode evaluate(
+    Evaluator* evaluator, double** rows, size_t ready, double leave_at, Answers* answers,
+    Error* error,
 ) noexcept nogil:
-    cdef double[2 * CHUNK] on_stack
-    cdef double** rows
-    cdef size_t ready = ask(state, &rows), done = 0, count
-    if not evaluator.takes_batches:
-        ready = min(ready, max(evaluator.pacer.stride, <size_t>CHUNK))
-    cdef double* values = borrow(2 * ready, on_stack, 2 * CHUNK)
-    if values == NULL:
-        return fail(error, NO_MEMORY, "There is not enough memory for %zu values.", ready)
-    cdef double* violations = values + ready if evaluator.gives_violations else NULL
-    cdef ErrorCode code = OK
-    while code == OK and done < ready and (done == 0 or evaluator.pacer.now < leave_at):
+    cdef double* values = <double*>answers.values
+    cdef double* violations = <double*>answers.violations
+    cdef size_t done = 0, count
+    cdef ErrorCode code
+    while True:
         count = ready if evaluator.takes_batches else min(ready - done, evaluator.pacer.stride)
         code = evaluator.evaluate(evaluator.data, rows + done, &count, values + done,
                                   violations + done if violations else NULL, error)
         done += count
         note_work(&evaluator.pacer, count)
-    cdef Answers answers = Answers(done, values, violations, NULL)
-    if (evaluator.record != NULL and done > 0
+        if done == ready or code != OK or evaluator.pacer.now >= leave_at:
+            answers.count = done
+            return code
+
+
+cdef inline ErrorCode answer(
+    State* state, Evaluator* evaluator, double leave_at, Error* error
+) noexcept nogil:
+    cdef double[2 * CHUNK] on_stack
+    cdef double** rows
+    cdef Answers answers
+    cdef size_t ready = ask(state, &rows)
+    if ready > CHUNK and not evaluator.takes_batches:
+        ready = min(ready, max(evaluator.pacer.stride, <size_t>CHUNK))
+    cdef double* values = borrow(2 * ready, on_stack, 2 * CHUNK)
+    if values == NULL:
+        return fail(error, NO_MEMORY, "There is not enough memory for %zu values.", ready)
+    answers.values, answers.outputs = values, NULL
+    answers.violations = values + ready if evaluator.gives_violations else NULL
+    cdef ErrorCode code = evaluate(evaluator, rows, ready, leave_at, &answers, error)
+    if (evaluator.record != NULL and answers.count > 0
             and evaluator.record(evaluator.recorder, rows, &answers) != OK):
         code, answers.count = ABORTED, 0
     tell(state, &answers)

@@ -31,15 +31,21 @@ cdef void keep_outputs(State* state, size_t place, const Answers* answers, size_
         set_all(outputs, width, NAN)
 
 
-cdef void tell(State* state, const Answers* answers) noexcept nogil:
+cdef void tell_with_extras(State* state, const Answers* answers) noexcept nogil:
     cdef size_t k
-    if answers.count == 0:
-        return
-    for k in range(answers.count if state.space.outputs else 0):
+    for k in range(answers.count):
         keep_outputs(state, state.told + k, answers, k)
     take_in(state, answers.values, answers.violations, answers.count)
-    if state.early_count:
-        catch_up(state)
+    catch_up(state)
+
+
+cdef void tell(State* state, const Answers* answers) noexcept nogil:
+    if answers.count == 0:
+        return
+    if state.space.outputs or state.early_count:
+        tell_with_extras(state, answers)
+    else:
+        take_in(state, answers.values, answers.violations, answers.count)
 
 
 cdef void tell_at(State* state, int64_t first, const Answers* answers) noexcept nogil:

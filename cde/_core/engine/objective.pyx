@@ -74,9 +74,20 @@ cdef ErrorCode evaluate_functions(
     return code
 
 
+cdef ErrorCode evaluate_built_in(
+    void* data, double** rows, size_t* count, double* values, double* _violations, Error* _error
+) noexcept nogil:
+    # A shortcut, which shows when batches have one row.
+    cdef const Objective* fun = (<Functions*>data).fun
+    fun.of_rows(fun.data, rows, count[0], values)
+    return OK
+
+
 cdef Evaluator compiled_evaluator(Functions* functions) noexcept nogil:
     cdef Evaluator evaluator
     evaluator.evaluate = evaluate_functions
+    if functions.fun.of_rows != NULL and functions.violation == NULL:
+        evaluator.evaluate = evaluate_built_in
     evaluator.record, evaluator.recorder = NULL, NULL
     evaluator.data = functions
     evaluator.gives_violations = functions.violation != NULL
