@@ -1,12 +1,10 @@
 import os
 import signal
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["MPLBACKEND"] = "Agg"
-
-# A background job inherits an ignored SIGINT, and the tests of Ctrl-C would then never end.
-signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "quick",
@@ -17,3 +15,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _usual_ctrl_c():
+    """A background job inherits an ignored SIGINT, and importing dask-jobqueue makes it exit."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
