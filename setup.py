@@ -50,6 +50,7 @@ GNU_FLAGS = [
     "-fno-trapping-math",
     "-fno-strict-aliasing",
     "-fvisibility=hidden",
+    "-falign-functions=64",  # or a change elsewhere moves a kernel's loops, and its time by 5%
     "-Wno-sign-compare",  # Cython compares its unsigned loop counters with int constants
 ]
 # These come last. The kinds other than a release have the baseline alone.

@@ -141,7 +141,7 @@ def main() -> None:
     parser.add_argument("--points", type=int, default=32, help="measurements in a row")
     given = parser.parse_args()
     sample = min(given.sample, given.rows)
-    settings: dict[str, dict[str, Any]] = {"default": {}, "Auto()": {"method": cde.Auto()}}
+    settings: dict[str, dict[str, Any]] = {"default": {}, "quick": {"method": cde.Auto(quick=True)}}
 
     print_machine()
     header = ["", "nfev", "seconds", "1 core", "with compiling", "2 cores", "worse", "better"]

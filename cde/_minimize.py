@@ -56,6 +56,9 @@ def minimize(
         More arguments for `fun`.
     maximize : bool, default False
         Search for the highest value. The target and the results keep the sign of `fun`.
+    noisy : bool, default False
+        The same point gives different values. The run then ends with an estimate of the minimum,
+        and reports the mean of fresh evaluations there. It takes the place of `polish`.
     vectorized : bool, default False
         `fun` takes rows of points, shape (n, D), and returns shape (n,).
     callback : callable, optional

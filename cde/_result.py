@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum, auto
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +58,13 @@ class History:
         return f"<History: {len(self.nfev)} entries{recorded}>"
 
 
+class Minimum(NamedTuple):
+    """A point at which a search ended, and its value."""
+
+    x: NDArray[Any]
+    fun: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
     """The best point that a run has seen, and how the run went.
@@ -88,6 +95,12 @@ class Result:
         The number of the evaluation that first met the target, or None.
     nan_count
         Evaluations that gave NaN.
+    minima
+        The distinct minima that the run found, best first, each with `x` and `fun`. `Auto` lists up
+        to 20; the other methods list their one point if they converged.
+    fun_stderr
+        With ``noisy=True``, `x` is an estimate, `fun` is the mean of fresh evaluations there, and
+        this is its standard error. None if no such mean was taken.
     """
 
     x: NDArray[Any]
@@ -107,6 +120,9 @@ class Result:
     out_of_bounds: int
     evals_to_target: int | None
     nan_count: int
+    # The defaults serve pickles from before these fields.
+    minima: tuple[Minimum, ...] = ()
+    fun_stderr: float | None = None
 
     def __repr__(self) -> str:
         import textwrap
@@ -121,7 +137,7 @@ class Result:
         if self.constraint_violation:
             point["violation"] = repr(self.constraint_violation)
         rows = {
-            "fun": repr(self.fun),
+            "fun": repr(self.fun) + (f" +/- {self.fun_stderr:.2g}" if self.fun_stderr else ""),
             **point,
             "success": self.success,
             "status": self.status,

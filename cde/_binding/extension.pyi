@@ -106,6 +106,12 @@ class Snapshot(TypedDict):
     values_differed: bool
     episodes: int
     agreeing_episodes: int
+    minima: _Array
+    minima_values: list[float]
+    elsewhere: int
+    noisy: bool
+    scatter: float
+    fun_stderr: float
     refuted: bool
 
 class Engine:

@@ -13,6 +13,7 @@ from .._core.base.rng cimport RNG_LANES, Rng
 from .._core.engine.exchange cimport Answers, pending_count
 from .._core.engine.objective cimport pack_rows
 from .._core.engine.report cimport is_success, reported_size
+from .._core.methods.agreement cimport visible_scatter
 from .._core.run.problem cimport Problem
 from .._core.run.space cimport outputs_of, point_of
 from .._core.run.state cimport MAX_TIME, POLISHING, Space, State, Status
@@ -81,6 +82,15 @@ cdef inline const double* first_of(const double[::1] numbers) except? NULL:
 cdef array_of(double** rows, size_t count, size_t dim):
     points = empty((count, dim))
     pack_rows(data_of(points), rows, count, dim)
+    return points
+
+
+cdef array_of_points(const State* state, double** rows, size_t count):
+    cdef size_t dim = state.space.dim, k
+    points = empty((count, dim))
+    cdef double* out = data_of(points)
+    for k in range(count):
+        memcpy(out + k * dim, point_of(state, rows[k]), dim * sizeof(double))
     return points
 
 
@@ -239,16 +249,13 @@ cdef class Engine:
     def outputs(self):
         """Those of the best point; and each member's point, with its own."""
         cdef State* state = self.state
-        cdef size_t size = reported_size(state), dim = state.space.dim, i
-        cdef size_t width = state.space.outputs
-        best, points, table = empty(width), empty((size, dim)), empty((size, width))
+        cdef size_t size = reported_size(state), width = state.space.outputs, i
+        best, table = empty(width), empty((size, width))
         memcpy(data_of(best), outputs_of(state, state.best_row), best.nbytes)
         for i in range(size):
-            memcpy(data_of(points) + i * dim, point_of(state, state.members.rows[i]),
-                   dim * sizeof(double))
             memcpy(data_of(table) + i * width, outputs_of(state, state.members.rows[i]),
                    best.nbytes)
-        return best, points, table
+        return best, array_of_points(state, state.members.rows, size), table
 
     def replace(self, const double[:, ::1] points not None):
         """Puts the caller's own trials in place of the first unanswered points."""
@@ -321,6 +328,13 @@ cdef class Engine:
             "values_differed": state.convergence.first_span > 0,
             "episodes": state.agreement.episodes,
             "agreeing_episodes": path.agreeing_on_best(state),
+            "minima": array_of_points(state, state.minima.points.rows, state.minima.count),
+            "minima_values": [state.sign * state.minima.points.values[k]
+                              for k in range(state.minima.count)],
+            "elsewhere": state.agreement.dissenting + state.agreement.straying,
+            "noisy": state.settings.noisy != 0,
+            "scatter": visible_scatter(state),
+            "fun_stderr": state.best_error,
             "refuted": state.convergence.refuted,
         }
 

@@ -19,7 +19,7 @@ from .._run.state import STATUSES
 from .._run.workers import Workers, read_workers
 from .._util.checks import as_flag, shown
 from .._util.seeds import DRAWN_BITS, read_seed
-from ..methods import Auto, Method
+from ..methods import Method
 from ..methods._reading import read_method
 from .data import Table, read_starts
 from .job import Job
@@ -65,8 +65,8 @@ def minimize_many(
     data : array of shape (n, ...), or list
         One row for each fit. A memory map is read a chunk at a time.
     method : Method or str, optional
-        By default ``Auto(quick=True)``, which reports success at a wrong minimum more often than
-        ``Auto()``. For a periodic model, or one with many local minima, pass ``Auto()``.
+        By default `Auto`. ``Auto(quick=True)`` is a few times faster on a smooth model with one
+        minimum, but more often reports success at a wrong one if there are several.
     seed : int, numpy.random.Generator or SeedSequence, optional
         A row's own seed depends only on this and its index.
     x0 : array of shape (D,) or (n, D), optional
@@ -88,7 +88,7 @@ def minimize_many(
     """
     shared: dict[str, Any] = dict(options)
     _refuse_unusable(fun, shared)
-    method = Auto(quick=True) if method is None else read_method(method)
+    method = read_method(method)
     progress = as_flag("progress", shared.pop("progress", False))
     workers = read_workers(shared.pop("workers", None))
     seed = read_seed(shared.pop("seed", None))

@@ -37,6 +37,10 @@ def describe(status: Status, value: float, limits: Mapping[str, float], facts: "
     has_restarts = facts["episodes"] and status not in (Status.CONVERGED, Status.TARGET)
     if has_restarts and (facts["values_differed"] or (values != value).any()):
         sentences.append(_agreement_so_far(facts["agreeing_episodes"], facts["episodes"]))
+    if facts["elsewhere"] and status is not Status.TARGET:
+        sentences.append(f"Another {facts['elsewhere']} ended in worse minima: see result.minima.")
+    if noise := _noise(facts):
+        sentences.append(noise)
     if facts["refuted"] and status not in (Status.STALLED, Status.TARGET):
         sentences.append(_COLLAPSE)
     if "target" in limits and status is not Status.TARGET:
@@ -55,6 +59,19 @@ def describe(status: Status, value: float, limits: Mapping[str, float], facts: "
     return " ".join(sentences)
 
 
+def _noise(facts: "Snapshot") -> str:
+    if not math.isnan(facts["fun_stderr"]):
+        return "x is an estimate, and fun is the mean of fresh evaluations there."
+    if facts["noisy"]:
+        return "The run ended before its estimate of the minimum, so fun is the luckiest draw."
+    if facts["scatter"]:
+        return (
+            f"The objective is noisy: its values at one point scatter by about "
+            f"{facts['scatter']:.1g}, so fun is the luckiest draw. Pass noisy=True."
+        )
+    return ""
+
+
 def _agreement_so_far(agreeing: int, episodes: int) -> str:
     if episodes == 1:
         return "Only one restart finished, so nothing confirms the best value."
@@ -62,7 +79,7 @@ def _agreement_so_far(agreeing: int, episodes: int) -> str:
         return f"Of {episodes} independent restarts, no two ended at the best value."
     return (
         f"{agreeing} of {episodes} independent restarts ended at the best value, but success "
-        "takes more that searched the whole box."
+        "takes more evidence."
     )
 
 

@@ -31,6 +31,7 @@ class SharedOptions(Limits, total=False):
     x0: Point | None
     init: Literal["uniform", "latin"] | ArrayLike | Sequence[Point] | Result | None
     maximize: bool
+    noisy: bool
     constraints: Constraints | None
 
 
@@ -94,6 +95,13 @@ def set_options(settings: Settings, options: Mapping[str, Any], driven: bool) ->
     """Returns the limits. Only a run that is `driven` by minimize can call a user's polish."""
     limits = set_limits(settings, options)
     set_flag(settings, "maximize", options.get("maximize", False))
+    if as_flag("noisy", options.get("noisy", False)):
+        settings.set_number("noisy", True)
+        if callable(polish := options.get("polish")):
+            raise ValueError(
+                f"polish is {shown(polish)}, but with noisy=True the run ends with its own "
+                "estimate. Leave one of them out."
+            )
     if (polish := options.get("polish")) is not None:
         _set_polish(settings, polish, driven)
     if isinstance(init := options.get("init"), str):

@@ -7,7 +7,8 @@ from libc.string cimport memset
 
 from ..base.errors cimport BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, Numeral, fail, spell
 from ..base.lanes cimport MAX_WIDTH, WIDTH, vectors_for
-from ..local.cmaes cimport MAX_CMAES_DIM, lay_out_cmaes, usual_offspring
+from ..local.cmaes cimport MAX_CMAES_DIM, lay_out_cmaes, noisy_offspring, usual_offspring
+from ..local.estimate cimport lay_out_estimate
 from ..local.lbfgs cimport lay_out_lbfgs
 from ..methods.table cimport describe_method
 from ..run.problem cimport INTEGER, LOGARITHMIC, REAL, Problem, check_problem
@@ -21,10 +22,11 @@ from ..run.state cimport (
 
 cdef enum:
     DEFAULT_EVALS_PER_VARIABLE = 10_000
+    MOST_MINIMA = 20
 
 
 cdef ErrorCode check_method(const Settings* settings, Error* error) noexcept nogil:
-    cdef Method method = describe_method(settings, 1, 1)
+    cdef Method method = describe_method(settings, 1, False, 1)
     cdef Numeral[2] room
     if settings.population_size < method.min_population:
         return fail(error, BAD_VALUE, "population_size is %.0f, too few to draw this method's "
@@ -70,6 +72,8 @@ cdef ErrorCode choose_size(State* state, const Problem* problem, Error* error) n
     if state.dim and isnan(state.settings.population_size) and not problem.capacity:
         state.capacity = max(state.size, min(method.largest_population, largest))
     state.local.max_offspring = usual_offspring(min(state.dim, <size_t>MAX_CMAES_DIM))
+    if state.settings.noisy:
+        state.local.max_offspring = noisy_offspring(min(state.dim, <size_t>MAX_CMAES_DIM))
     state.trial_capacity = max(state.capacity, state.local.max_offspring)
     if method.runs_local_searches:
         state.local.max_offspring = state.trial_capacity
@@ -132,6 +136,12 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
         lay_out_lbfgs(state, layout)
     if dim <= MAX_CMAES_DIM:
         lay_out_cmaes(state, layout)
+    if state.settings.noisy:
+        lay_out_estimate(state, layout)
+    state.gauge.shares = take_doubles(layout, dim)
+    if state.method.is_confirmed:
+        state.minima.capacity = max(min(<size_t>MOST_MINIMA, 1_000_000 // stride), 2)
+        take_points(layout, &state.minima.points, state.minima.capacity, stride)
     state.space.free = take_indices(layout, dim)
     state.space.kinds = take_indices(layout, dim)
     state.space.given_kinds = take_indices(layout, state.space.dim)
@@ -159,7 +169,7 @@ cdef ErrorCode size_run(
             state.space.has_logarithms |= problem.kinds[j] == LOGARITHMIC
             state.space.has_integers |= problem.kinds[j] == INTEGER
     state.max_evals = evaluation_budget(settings, state.dim)
-    state.method = describe_method(settings, state.dim, state.max_evals)
+    state.method = describe_method(settings, state.dim, state.space.has_integers, state.max_evals)
     # Near a minimum of 0, SciPy's relative test is met only because its coordinates round.
     state.space.in_shares = not isnan(settings.deviation_atol) and state.method.is_confirmed == NULL
     if state.space.in_shares or not plain or state.dim < problem.dim:

@@ -1,6 +1,6 @@
 """Saves and loads a run. The methods and the local searches add their own fields."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport free
 from libc.string cimport memset
@@ -11,7 +11,9 @@ from ..base.archive cimport (
 )
 from ..base.errors cimport BAD_VALUE, OK, Error, ErrorCode
 from ..base.rng cimport RNG_LANES, RNG_RESERVE, Rng
+from ..local.gauge cimport store_gauge
 from ..local.probe cimport probe
+from ..local.regression cimport store_regression
 from ..operators.sampling cimport first_population_size
 from ..run.problem cimport Problem
 from ..run.settings cimport BUILT_IN_POLISH, CALLERS_POLISH, MAX_POPULATION, Settings
@@ -104,18 +106,25 @@ cdef void store_local_search(State* state, Archive* archive) noexcept nogil:
     local.stop_at = stored_count(archive, "stop_at", local.stop_at)
     local.done = stored_flag(archive, "done", local.done)
     local.descending = stored_flag(archive, "descending", local.descending)
+    if has_field(archive, "is_adapting"):
+        local.is_adapting = stored_flag(archive, "is_adapting", local.is_adapting)
+    store_gauge(state, archive)
+    if local.regression:
+        store_regression(state, archive)
     archive.group = "polish"
     store_score(archive, "polished", &state.polish.polished)
     state.polish.due_at = stored_whole(archive, "due_at", state.polish.due_at, 0, INT64_MAX)
     state.polish.ending = <Status>stored_whole(archive, "ending", state.polish.ending, 0,
                                                INTERRUPTED)
     if state.phase == PROBING or state.phase == POLISHING:
-        if state.phase == PROBING or state.settings.polish != CALLERS_POLISH:
+        if state.phase == PROBING or not (
+            state.settings.polish == CALLERS_POLISH or state.settings.noisy
+        ):
             expect_in_run(archive, "phase", not state.method.runs_local_searches and (
                 state.phase == PROBING or state.settings.polish == BUILT_IN_POLISH
             ))
         state.search = probe() if state.phase == PROBING else polish_search(state)
-        if not archive.failed:
+        if state.search.store and not archive.failed:
             state.search.store(state, archive)
 
 
@@ -140,6 +149,10 @@ cdef void store_search(State* state, Archive* archive) noexcept nogil:
     archive.group = "best"
     store_rows(state, archive, &state.best_row, 1)
     store_score(archive, "score", &state.best)
+    if has_field(archive, "error"):
+        store_any(archive, "error", &state.best_error, 1)
+    else:
+        state.best_error = NAN
     store_history(&state.history, archive)
     store_convergence(state, archive)
     store_local_search(state, archive)

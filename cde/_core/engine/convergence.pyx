@@ -58,7 +58,7 @@ cdef Verdict judge_population(State* state) noexcept nogil:
     if state.method.is_confirmed:
         if spends_budget(&state.settings):
             return SEARCHING
-        return SATISFIED if state.method.is_confirmed(state) else SEARCHING
+        return SATISFIED if state.method.is_confirmed(state, False) else SEARCHING
     if not isnan(state.settings.deviation_atol):
         return SATISFIED if state.generations and deviates_little(state) else SEARCHING
     if ftol == 0 and xtol == 0 and test.first_span > 0:

@@ -30,7 +30,7 @@ from .polish cimport begin_polish, end_polish, offer_callers_point, plan_polish
 
 
 cdef void keep_best(State* state, const Points* points, size_t i) noexcept nogil:
-    state.best = score_of(points, i)
+    state.best, state.best_error = score_of(points, i), NAN
     memcpy(state.best_row, points.rows[i], state.stride * sizeof(double))
     state.improved_at = state.generations + (state.phase == EVOLVING)
 
@@ -44,11 +44,17 @@ cdef Py_ssize_t note_scores(State* state, const Points* points, size_t count) no
     found = find_better(points, count, &state.best)
     if found >= 0:
         keep_best(state, points, found)
-    if state.best.value <= target and state.evals_to_target < 0:
+    if state.best.value <= target and state.evals_to_target < 0 and not state.settings.noisy:
         for k in range(<Py_ssize_t>count):
             if points.values[k] <= target and points.violations[k] == 0:
                 return k
     return -1
+
+
+cdef bint meets_target(const State* state) noexcept nogil:
+    # Under noise only a mean can: some draw would, sooner or later.
+    return (state.best.value <= state.sign * state.settings.target and state.best.violation == 0
+            and not (state.settings.noisy and isnan(state.best_error)))
 
 
 cdef void adopt_best(State* state) noexcept nogil:
@@ -73,7 +79,8 @@ cdef void finish(State* state, Status reason) noexcept nogil:
         state.status = NO_FINITE_VALUE
     elif reason == MAX_EVALS and state.phase == POLISHING and state.polish.ending != RUNNING:
         state.status = state.polish.ending
-    elif reason == MAX_EVALS and state.method.is_confirmed and state.method.is_confirmed(state):
+    elif (reason == MAX_EVALS and state.method.is_confirmed
+          and state.method.is_confirmed(state, True)):
         state.status = CONVERGED
 
 
@@ -158,6 +165,8 @@ cdef Status after_step(State* state) noexcept nogil:
     if state.phase == POLISHING:
         state.phase = EVOLVING
         adopt_best(state)
+        if state.settings.noisy and meets_target(state):
+            state.evals_to_target = state.evaluations
         return end_polish(state)
     outcome = after_probe(state) if state.phase == PROBING else after_generation(state)
     if state.phase == EVOLVING and begin_polish(state, outcome):
@@ -205,7 +214,7 @@ cdef ErrorCode start_run(
     cdef State* state = out[0]
     seed_rng(&state.rng, settings.seed)
     state.best.value, state.best.violation = NAN, -1.0  # no point yet
-    state.evals_to_target = -1
+    state.evals_to_target, state.best_error = -1, NAN
     state.history.spacing = 1
     state.polish.polished = no_score()
     plan_polish(state)
@@ -244,7 +253,7 @@ cdef void reopen_run(State* state, const Settings* saved) noexcept nogil:
         plan_polish(state)
     if saved.target != now.target:  # or there is none
         state.evals_to_target = -1
-        if state.best.value <= state.sign * now.target and state.best.violation == 0:
+        if meets_target(state):
             state.evals_to_target, state.reason = state.evaluations, TARGET
     if state.phase == POLISHING and state.polish.ending != RUNNING:
         state.polish.ending = ending_that_holds(state, saved, state.polish.ending)

@@ -8,12 +8,12 @@ from ..base.errors cimport BAD_VALUE, OK, Error, ErrorCode, Numeral, fail, spell
 from ..methods.table cimport describe_method, method_names
 from ..run.problem cimport is_whole_number
 from ..run.rules cimport Rule, choice_rule, real_rule, switch_rule, whole_rule
-from ..run.settings cimport MAX_POPULATION, UNIFORM, Settings
+from ..run.settings cimport DEFAULT_XTOL, MAX_POPULATION, UNIFORM, Settings
 from ..run.state cimport Method
 
 
 cdef void method_rules(Rule* rule, Settings* s) noexcept nogil:
-    cdef Method method = describe_method(s, 1, 1)
+    cdef Method method = describe_method(s, 1, False, 1)
     whole_rule(rule, "population_size", &s.population_size, NAN, 1, MAX_POPULATION,
                "a whole number of members, from 1 to the limit of 10,000,000")
     choice_rule(rule, "repair", &s.repair, method.default_repair,
@@ -22,6 +22,7 @@ cdef void method_rules(Rule* rule, Settings* s) noexcept nogil:
         method.list_settings(rule, s)
     switch_rule(rule, "maximize", &s.maximize, False)
     switch_rule(rule, "polish", &s.polish, method.runs_local_searches)
+    switch_rule(rule, "noisy", &s.noisy, False)
     choice_rule(rule, "init", &s.init, UNIFORM, "uniform, latin")
 
 
@@ -37,7 +38,8 @@ cdef void limit_rules(Rule* rule, Settings* s) noexcept nogil:
     switch_rule(rule, "stop_at_target", &s.stop_at_target, True)
     real_rule(rule, "ftol", &s.ftol, NAN, 0, DBL_MAX,
               "a finite number above 0, or 0 to switch it off")
-    real_rule(rule, "xtol", &s.xtol, 1e-10, 0, 1, "a number up to 1, or 0 to switch it off")
+    real_rule(rule, "xtol", &s.xtol, DEFAULT_XTOL, 0, 1,
+              "a number up to 1, or 0 to switch it off")
 
 
 cdef Rule find_rule(Settings* settings, const char* name, size_t position=0) noexcept nogil:

@@ -1,9 +1,9 @@
 """When a run polishes, and with what."""
 
-from libc.math cimport isfinite
+from libc.math cimport isfinite, isnan
 from libc.stdint cimport INT64_MAX, int64_t
 
-from ..base.archive cimport Archive
+from ..local.estimate cimport estimate
 from ..local.lbfgs cimport lbfgs
 from ..local.search cimport start_from
 from ..operators.relaxation cimport tighten
@@ -33,23 +33,39 @@ cdef bint accept_callers(State* state) noexcept nogil:
     return True
 
 
-cdef void store_nothing(State* state, Archive* archive) noexcept nogil:
-    pass
-
-
 cdef LocalSearch polish_search(const State* state) noexcept nogil:
-    if state.settings.polish == CALLERS_POLISH:
-        return LocalSearch(start_callers, await_caller, accept_callers, store_nothing)
-    return lbfgs()
+    if state.settings.polish == CALLERS_POLISH and not state.settings.noisy:
+        return LocalSearch(start_callers, await_caller, accept_callers, NULL)
+    return estimate() if state.settings.noisy else lbfgs()
 
 
 cdef void plan_polish(State* state) noexcept nogil:
     cdef int64_t reserve = min(state.max_evals // 5, RESERVE * <int64_t>(state.dim + 2))
+    if state.settings.noisy:
+        reserve = state.max_evals - state.evaluations
+        reserve = max(<int64_t>(0.6 * reserve), min(reserve, 2))
     state.polish.due_at = state.max_evals - reserve
+
+
+cdef bint begin_estimate(State* state, Status ending) noexcept nogil:
+    # A search that ended by itself gets as much again.
+    cdef int64_t allowance = state.max_evals - state.evaluations
+    if ending != RUNNING:
+        allowance = min(allowance, max(state.evaluations, 100))
+    elif state.evaluations + <int64_t>state.size <= state.polish.due_at:
+        return False
+    if not isfinite(state.best.value) or state.best.violation > 0 or not isnan(state.best_error):
+        return False
+    tighten(state, 1)
+    state.polish.ending, state.search = ending, estimate()
+    start_from(state, state.best_row, state.best, allowance)
+    return state.search.start(state)
 
 
 cdef bint begin_polish(State* state, Status ending) noexcept nogil:
     cdef int polish = state.settings.polish
+    if state.settings.noisy and state.dim:
+        return begin_estimate(state, ending)
     if polish == NO_POLISH or state.dim == 0:
         return False
     if polish == BUILT_IN_POLISH and state.method.runs_local_searches:

@@ -6,21 +6,22 @@ variance, for what it learns from are sums of many.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs
+from libc.math cimport fabs, isfinite
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy, memset
 
 from ..base.algebra cimport TILE_ROWS, dot
-from ..base.archive cimport Archive, expect_field, store_any, stored_count, stored_whole
+from ..base.archive cimport Archive, expect_field, has_field, store_any, stored_count, stored_whole
 from ..base.draws cimport fill_bell
 from ..base.lanes cimport (
-    WIDTH, all_lanes, choose, clamp, equal, is_within, load, mask, splat, store, vec, vectors_for,
+    WIDTH, all_lanes, choose, clamp, equal, first_lane, is_within, load, mask, splat, store, vec,
+    vectors_for,
 )
-from ..base.mathx cimport scalar_exp, scalar_log, scalar_root
+from ..base.mathx cimport floor, scalar_exp, scalar_log, scalar_root
 from ..operators.ranking cimport sort_best
 from ..operators.repair cimport folded
 from ..operators.selection cimport beats, no_score, score_of
-from ..operators.spread cimport scale_at
+from ..operators.spread cimport is_integer, scale_at, width_of
 from ..run.state cimport (
     POLISHING, Layout, LocalSearch, Score, State, offer, take, take_doubles, take_indices,
 )
@@ -61,10 +62,15 @@ cdef struct Cmaes:
     Score best_median
     int64_t improved_at
     int64_t level_generations
+    Score level  # a running mean of the generations' medians
 
 
 cdef size_t usual_offspring(size_t dim) noexcept nogil:
     return 4 + <size_t>(3 * scalar_log(max(dim, 2)))
+
+
+cdef size_t noisy_offspring(size_t dim) noexcept nogil:
+    return 3 * usual_offspring(dim)
 
 
 cdef inline size_t extremes_of(size_t offspring) noexcept nogil:
@@ -132,7 +138,7 @@ cdef bint start(State* state) noexcept nogil:
     memset(e.sigma_path, 0, dim * sizeof(double))
     memset(e.path, 0, dim * sizeof(double))
     reset_covariance(&e.covariance)
-    state.local.done = False
+    state.local.done, state.local.is_adapting = False, True
     return True
 
 
@@ -233,28 +239,49 @@ cdef double widest_deviation(const State* state, const Cmaes* e) noexcept nogil:
     cdef double widest = 0
     cdef size_t j
     for j in range(state.dim):
-        if state.local.spread[j] > 0:
+        if state.local.spread[j] > 0 and not is_integer(state, j):
             widest = max(widest, variance_of(&e.covariance, j))
     return e.sigma * scalar_root(widest)
+
+
+cdef void keep_integers_moving(State* state, Cmaes* e) noexcept nogil:
+    # Without a least deviation an integer would freeze at its first value (Hansen 2011).
+    cdef double deviation, least = 0.1
+    cdef size_t j
+    for j in range(state.dim):
+        deviation = e.sigma * state.local.spread[j] * scalar_root(variance_of(&e.covariance, j))
+        if is_integer(state, j) and 0 < deviation < least:
+            state.local.spread[j] *= least / deviation
 
 
 cdef bint has_stopped(State* state, Cmaes* e) noexcept nogil:
     cdef Score best = score_of(&state.trials, e.order[0])
     cdef Score median = score_of(&state.trials, e.order[e.offspring // 2])
+    cdef size_t patience = 8 if state.settings.noisy else 40  # noise makes the matrix drift
     cdef Score worst = score_of(&state.trials, e.order[e.offspring - 1])
     if beats(best, e.best):
         e.best, e.improved_at = best, e.generation
     if beats(median, e.best_median):
         e.best_median, e.improved_at = median, e.generation
+    e.level.value = median.value if e.generation == 1 or not isfinite(e.level.value) else (
+        e.level.value + 0.2 * (median.value - e.level.value)
+    )
+    e.level.violation = max(median.violation, 0.0)
     best.value += 16 * DBL_EPSILON * fabs(best.value)
     best.value += state.local.tolerance
     e.level_generations = 0 if beats(best, worst) else e.level_generations + 1
     return (
         not e.shrink < widest_deviation(state, e) < 1e12
         or e.level_generations >= 3
-        or e.generation - e.improved_at > <int64_t>(40 + 30 * state.dim // e.offspring)
+        or e.generation - e.improved_at > <int64_t>(patience + 30 * state.dim // e.offspring)
         or state.evaluations >= state.local.stop_at
     )
+
+
+cdef inline double mirror_sign(const State* state, const Cmaes* e, size_t j) noexcept nogil:
+    # After an odd number of reflections, the distribution in the box is a mirror image.
+    cdef vec laps = 0.5 * floor(splat((e.mean[j] - state.low[j]) / width_of(state, j)))
+    return 1.0 if first_lane(laps) == first_lane(floor(laps)) else -1.0
 
 
 cdef bint has_narrowed(const State* state, double share) noexcept nogil:
@@ -275,16 +302,18 @@ cdef bint accept(State* state) noexcept nogil:
     e.generation += 1
     adapt_covariance(e, state.dim, move_mean(state, e))
     mirror_worst(e, state.dim)
+    if state.space.has_integers:
+        keep_integers_moving(state, e)
     state.local.done = has_stopped(state, e) or (
         e.generation % e.rates.lag == 0 and not factorise(&e.covariance)
     )
+    state.local.is_adapting = not state.local.done
     return True
 
 
-cdef void store_search(State* state, Archive* archive) noexcept nogil:
+cdef void store_cmaes(State* state, Archive* archive) noexcept nogil:
     cdef Cmaes* e = <Cmaes*>state.local.cmaes
     cdef size_t dim = state.dim
-    archive.group = "evolution"
     expect_field(archive, "offspring", e != NULL)
     if archive.failed:
         return
@@ -305,8 +334,34 @@ cdef void store_search(State* state, Archive* archive) noexcept nogil:
     e.generation = stored_count(archive, "generation", e.generation)
     e.improved_at = stored_count(archive, "improved_at", e.improved_at)
     e.level_generations = stored_count(archive, "level_generations", e.level_generations)
-    if state.batch_size and state.phase != POLISHING:  # which may have interrupted it
-        expect_batch(state, archive, e.offspring)
+    if has_field(archive, "level"):
+        store_score(archive, "level", &e.level)
+
+
+cdef void store_search(State* state, Archive* archive) noexcept nogil:
+    archive.group = "evolution"
+    store_cmaes(state, archive)
+    if state.batch_size and state.phase != POLISHING and not archive.failed:  # its own batch
+        expect_batch(state, archive, (<Cmaes*>state.local.cmaes).offspring)
+
+
+cdef Score level_of(const State* state) noexcept nogil:
+    cdef const Cmaes* e = <Cmaes*>state.local.cmaes
+    return e.level if e.generation else no_score()
+
+
+cdef void copy_distribution(const State* state, double* mean, double* axes) noexcept nogil:
+    cdef const Cmaes* e = <Cmaes*>state.local.cmaes
+    cdef size_t dim = state.dim, j, k
+    cdef vec low, high
+    for j in range(dim):
+        low, high = splat(state.low[j]), splat(state.high[j])
+        mean[j] = e.mean[j]
+        if not state.low[j] <= mean[j] <= state.high[j]:
+            mean[j] = first_lane(clamp(folded(splat(mean[j]), low, high, True), low, high))
+        for k in range(j + 1):
+            axes[j * dim + k] = (e.sigma * state.local.spread[j] * mirror_sign(state, e, j)
+                                 * e.covariance.factor[k * e.covariance.stride + j])
 
 
 cdef LocalSearch cmaes() noexcept nogil:

@@ -2,21 +2,25 @@
 
 Central differences also give each variable's curvature. That scales the first matrix, sizes the
 steps, and corrects the forward differences of the iterations between, which cost half as much.
+Where the values are rough, the steps grow until the curvature stands out from the noise.
 """
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite
+from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from ..base.algebra cimport copy_row, dot
-from ..base.archive cimport Archive, store_any, stored_count, stored_flag, stored_whole
+from ..base.archive cimport Archive, has_field, store_any, stored_count, stored_flag, stored_whole
 from ..base.lanes cimport (
     WIDTH, at_most, choose, clamp, equal, greater, is_finite, is_within, lane_bits, less, lesser,
     load, magnitude, mask, root, splat, store, vec, vectors_for,
 )
+from ..base.mathx cimport scalar_root
 from ..operators.spread cimport is_integer, scale_at, width_of
 from ..run.state cimport Layout, LocalSearch, State, offer, take, take_doubles
 from ..run.storage cimport store_coordinates
+from .gauge cimport gauge
 from .hessian cimport Hessian, add_pair, lay_out_hessian, newton_step, store_hessian
 from .search cimport keep_if_better
 
@@ -24,6 +28,7 @@ from .search cimport keep_if_better
 cdef enum:
     CENTRAL_EVERY = 10  # iterations
     MAX_LINE_TRIALS = 14
+    EXTENSION = 50  # gradients, each time that a descent which still gains runs out of them
     MAX_STALLS = 3  # in a row: the first brings central differences, the second a fresh matrix
 
 
@@ -55,6 +60,13 @@ cdef struct Lbfgs:
     bint last_trial
     size_t iterations
     size_t stalls
+    int64_t stalled_at  # a count of evaluations
+
+    bint gauging
+    double noise  # at a value of this size; 0 if there is only rounding
+    double gauged_size
+    bint noise_is_absolute
+    bint is_freshly_gauged  # nothing has been gained since
 
 
 cdef void lay_out_lbfgs(State* state, Layout* layout) noexcept nogil:
@@ -79,6 +91,20 @@ cdef void measure_box(const State* state, Lbfgs* d) noexcept nogil:
         d.widths[j] = 0.0 if is_integer(state, j) else width_of(state, j)
 
 
+cdef inline double noise_at(const Lbfgs* d, double value) noexcept nogil:
+    if d.noise == 0 or d.noise_is_absolute:
+        return d.noise
+    return d.noise * (fabs(value) / d.gauged_size)
+
+
+cdef inline vec rough_step(const Lbfgs* d, size_t j) noexcept nogil:
+    cdef vec width = load(d.widths + j), curvature = magnitude(load(d.curvature + j))
+    cdef double noise = noise_at(d, d.value)
+    cdef double first = min(scalar_root(noise / fabs(d.value)), 0.01)
+    return choose(equal(curvature, splat(0.0)), first * width,
+                  lesser(root(splat(200 * noise) / curvature), 0.1 * width))
+
+
 cdef inline vec difference_step(const Lbfgs* d, size_t j) noexcept nogil:
     cdef vec size = magnitude(load(d.origin + j)), width = load(d.widths + j)
     cdef vec curvature = load(d.curvature + j), reach = root(magnitude(splat(d.value) / curvature))
@@ -86,7 +112,9 @@ cdef inline vec difference_step(const Lbfgs* d, size_t j) noexcept nogil:
     cdef vec step = choose(equal(curvature, splat(0.0)), 1e-5 * greater(size, 1e-3 * width),
                            root(1e3 * DBL_EPSILON * reach) * root(reach + size))
     step = greater(lesser(step, 1e-4 * width),
-                   greater(1e-12 * size, 1e-16 * lesser(width, splat(1.0))))
+                   greater(1e-14 * size, 1e-16 * lesser(width, splat(1.0))))
+    if d.noise > 0:
+        step = greater(rough_step(d, j), step)
     return lesser(step, 0.25 * width)
 
 
@@ -95,7 +123,7 @@ cdef void begin_iteration(State* state, Lbfgs* d) noexcept nogil:
     cdef size_t block, j
     copy_row(d.origin, state.local.row, state.dim)
     d.value = state.local.score.value
-    d.central = d.stalls > 0 or d.iterations % CENTRAL_EVERY == 0
+    d.central = d.stalls > 0 or d.noise > 0 or d.iterations % CENTRAL_EVERY == 0
     d.on_line, d.next_difference = False, 0
     for block in range(vectors_for(state.dim)):
         j = block * WIDTH
@@ -107,6 +135,23 @@ cdef void begin_iteration(State* state, Lbfgs* d) noexcept nogil:
         store(d.far + j, far - x)
 
 
+cdef void begin_gauging(State* state, Lbfgs* d) noexcept nogil:
+    state.gauge.is_thorough = False
+    d.gauging = gauge().start(state)
+
+
+cdef void end_gauging(State* state, Lbfgs* d) noexcept nogil:
+    # Noise is taken to follow the value's size, unless two measures say that it stays.
+    cdef double size = fabs(state.local.score.value), noise = state.gauge.noise
+    cdef double shrunk = size / d.gauged_size, kept = noise / d.noise
+    if d.noise > 0 and not 0.25 <= shrunk <= 4:
+        d.noise_is_absolute = (kept * kept > shrunk) == (shrunk < 1)
+    d.noise = noise if noise > 1e3 * DBL_EPSILON * size > 0 else 0.0
+    d.gauging, d.gauged_size, d.is_freshly_gauged = False, size, True
+    state.local.done = False
+    begin_iteration(state, d)
+
+
 cdef bint start(State* state) noexcept nogil:
     cdef Lbfgs* d = <Lbfgs*>state.local.lbfgs
     cdef size_t j
@@ -114,13 +159,16 @@ cdef bint start(State* state) noexcept nogil:
     if state.local.score.violation > 0 or not isfinite(state.local.score.value):
         return False
     d.hessian.pairs = d.iterations = d.stalls = 0
-    d.moved = False
+    d.moved = d.noise_is_absolute = False
+    d.noise, d.stalled_at = 0, 0
     memset(d.curvature, 0, state.dim * sizeof(double))
     measure_box(state, d)
     begin_iteration(state, d)
     for j in range(state.dim):
         state.local.done &= d.near[j] == 0
     state.local.descending = not state.local.done
+    if state.local.descending:
+        begin_gauging(state, d)
     return state.local.descending
 
 
@@ -147,6 +195,9 @@ cdef void propose(State* state) noexcept nogil:
     cdef size_t dim = state.dim, count = 0, k, j
     cdef double offset, x
     cdef double* row
+    if d.gauging:
+        gauge().propose(state)
+        return
     if d.on_line:
         offer(state, state.trials, place_on_line(state, d))
         return
@@ -185,6 +236,8 @@ cdef inline vec estimate_slope(const State* state, Lbfgs* d, size_t j) noexcept 
     if d.central:
         far_slope = slope_over(load(d.far_rise + j), far)
         bend = 2.0 * (slope - far_slope) / (near - far)
+        if d.noise > 0:  # a curvature that the noise hides calls for a longer step
+            bend = greater(magnitude(bend), splat(2 * noise_at(d, d.value)) / (near * near))
         store(d.curvature + j, choose(is_finite(bend), bend, zero))
     slope = slope - 0.5 * load(d.curvature + j) * near
     slope = choose(is_finite(slope), slope, choose(is_finite(far_slope), far_slope, zero))
@@ -256,7 +309,16 @@ cdef bint continue_line(State* state, Lbfgs* d) noexcept nogil:
         d.step *= 0.25
     else:
         d.step *= min(max(ratio, 0.05), 0.5)
-    return d.line_trials < MAX_LINE_TRIALS
+    return d.line_trials < MAX_LINE_TRIALS and -d.slope * d.step >= noise_at(d, d.value)
+
+
+cdef bint is_worth_extending(const State* state, const Lbfgs* d) noexcept nogil:
+    # It leads the run and is not crawling along a kink, and CMA-ES could not afford to take over.
+    cdef double lead = state.local.score.value - state.best.value
+    cdef double left = state.max_evals - state.evaluations
+    return (d.moved and state.evaluations - d.stalled_at > EXTENSION * <int64_t>(state.dim + 2)
+            and lead <= d.value - state.local.score.value
+            and (state.local.cmaes == NULL or left < 20.0 * state.dim * state.dim))
 
 
 cdef void end_iteration(State* state, Lbfgs* d) noexcept nogil:
@@ -269,9 +331,11 @@ cdef void end_iteration(State* state, Lbfgs* d) noexcept nogil:
         move = load(state.local.row + j) - load(d.origin + j)
         visible |= lane_bits(less(0.01 * magnitude(load(d.near + j)), magnitude(move)))
         store(d.move + j, move)
-    d.moved = visible != 0 and d.value - state.local.score.value > 4 * DBL_EPSILON * fabs(d.value)
+    d.moved = visible != 0 and d.value - state.local.score.value > (
+        4 * DBL_EPSILON * fabs(d.value) + 2 * noise_at(d, d.value)
+    )
     if d.moved:
-        d.stalls = 0
+        d.stalls, d.is_freshly_gauged = 0, False
     elif d.central and d.hessian.pairs == 0:
         d.stalls = MAX_STALLS
     elif d.central:
@@ -279,6 +343,10 @@ cdef void end_iteration(State* state, Lbfgs* d) noexcept nogil:
     else:
         d.stalls = 1
     d.iterations += 1
+    if d.stalls > 1:
+        d.stalled_at = state.evaluations
+    if state.evaluations >= state.local.stop_at and is_worth_extending(state, d):
+        state.local.stop_at = state.evaluations + EXTENSION * (dim + 2)
     state.local.done = d.stalls == MAX_STALLS or state.evaluations >= state.local.stop_at
     state.local.descending = not state.local.done
     for j in range(dim):
@@ -286,10 +354,18 @@ cdef void end_iteration(State* state, Lbfgs* d) noexcept nogil:
         resolution += fabs(d.curvature[j]) * nudge * nudge
     state.local.resolution = resolution
     begin_iteration(state, d)
+    if d.noise > 0 and not (state.local.done or d.is_freshly_gauged and not d.moved) and (
+        d.stalls or fabs(d.value) < 0.01 * d.gauged_size
+    ):
+        begin_gauging(state, d)
 
 
 cdef bint accept(State* state) noexcept nogil:
     cdef Lbfgs* d = <Lbfgs*>state.local.lbfgs
+    if d.gauging:
+        if gauge().accept(state):
+            end_gauging(state, d)
+        return False
     if d.on_line:
         if state.batch_size and continue_line(state, d):
             return False
@@ -328,6 +404,13 @@ cdef void store_search(State* state, Archive* archive) noexcept nogil:
     d.last_trial = stored_flag(archive, "last_trial", d.last_trial)
     d.iterations = stored_count(archive, "iterations", d.iterations)
     d.stalls = stored_whole(archive, "stalls", d.stalls, 0, MAX_STALLS)
+    if has_field(archive, "noise"):
+        d.stalled_at = stored_count(archive, "stalled_at", d.stalled_at)
+        d.gauging = stored_flag(archive, "gauging", d.gauging)
+        store_any(archive, "noise", &d.noise, 1)
+        store_any(archive, "gauged_size", &d.gauged_size, 1)
+        d.noise_is_absolute = stored_flag(archive, "noise_is_absolute", d.noise_is_absolute)
+        d.is_freshly_gauged = stored_flag(archive, "is_freshly_gauged", d.is_freshly_gauged)
 
 
 cdef LocalSearch lbfgs() noexcept nogil:

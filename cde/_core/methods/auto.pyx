@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t
 
 from ..base.archive cimport Archive, expect_field
 from ..local.cmaes cimport has_narrowed, usual_offspring
+from ..local.regression cimport adopt_frame
 from ..local.search cimport keep_if_better, sample_with, start_from
 from ..operators.sampling cimport sample_magnitudes, sample_uniformly
 from ..operators.selection cimport score_of
@@ -13,14 +14,22 @@ from ..run.rules cimport Rule, switch_rule
 from ..run.settings cimport Settings
 from ..run.state cimport Layout, Method, State, offer, swap_points
 from ..run.storage cimport expect_batch, is_offering
-from .agreement cimport is_near_miss, is_settled, note_episode, store_agreement
+from .agreement cimport (
+    has_joined_record, is_near_miss, is_settled, note_episode, sets_record, store_agreement,
+)
 from .breeding cimport accept_breeding, begin_breeding, propose_breeding, store_breeding
+from .minima cimport note_minimum, store_minima
 from .schedule cimport (
-    ADAPTING, BREEDING, DESCENDING, LONGEST_PLAN, POPULATION, SAMPLING, SCOUT, SHORTEST_DESCENT,
-    SHORTEST_STRATEGY, STRATEGY, Schedule, begin_episode, enter_stage, evaluations_planned,
-    handover_share, next_kind, population_for, store_schedule, tuning_of,
+    ADAPTING, BREEDING, CENTRING, COMPARING, DESCENDING, GAUGING, LONGEST_PLAN, POPULATION,
+    SAMPLING, SCOUT, SHORTEST_DESCENT, SHORTEST_STRATEGY, STEPPING, STRATEGY, Schedule,
+    begin_episode, evaluations_planned, handover_share, next_kind, population_for, start_stage,
+    store_schedule, tuning_of,
 )
 from .shade cimport draw_to_pbest, lay_out_memory
+
+
+cdef inline bint searches_locally(const State* state) noexcept nogil:
+    return state.settings.polish and not state.settings.noisy
 
 
 cdef void refine(State* state, Schedule* s) noexcept nogil:
@@ -35,34 +44,69 @@ cdef void refine(State* state, Schedule* s) noexcept nogil:
         state.local.spread[j] = 0.0 if is_integer(state, j) else gap * scale_at(state, row, j)
     s.refined = True
     start_from(state, row, state.local.score, SHORTEST_STRATEGY * state.dim)
-    sample_with(state, usual_offspring(state.dim), 1, 1e-8)
-    enter_stage(s, ADAPTING)
-    s.search.start(state)
+    sample_with(state, usual_offspring(state.dim), 1, min(1e-14 / gap, 1e-3))
+    start_stage(state, s, ADAPTING)
 
 
 cdef void end_episode(State* state, Schedule* s) noexcept nogil:
-    if (s.kind != SCOUT and s.independent and not s.refined and state.settings.polish
-            and state.local.cmaes and is_near_miss(state)):
-        refine(state, s)
-        return
     s.spent[s.kind] += state.evaluations - s.began_at + 1
+    if s.took_shortcut and not state.minima.is_slope:  # so minima lie that close together
+        s.shortcuts_mislead = s.cut_short = True
     # Stopping short of the record is not the same as finding another optimum.
     cdef bint unfinished = s.cut_short or s.refined or (s.constrained and s.kind == STRATEGY)
-    if note_episode(state, s.independent, s.kind != SCOUT and s.saw_slope, unfinished):
+    cdef bint is_record = note_episode(state, s.independent, s.kind != SCOUT and s.saw_slope,
+                                       unfinished)
+    note_minimum(state, is_record or not s.cut_short)
+    if is_record:
         s.record_holder = s.kind
         if s.constrained:  # where that is how most earlier records ended
             state.agreement.dissenting = 0
     begin_episode(state, s, next_kind(state, s))
 
 
-cdef void descend(State* state, Schedule* s) noexcept nogil:
-    # From state.local.
+cdef void compare(State* state, Schedule* s) noexcept nogil:
+    if not start_stage(state, s, COMPARING):
+        end_episode(state, s)
+
+
+cdef void conclude(State* state, Schedule* s) noexcept nogil:
+    if (s.kind != SCOUT and s.independent and not s.refined and searches_locally(state)
+            and state.local.cmaes and is_near_miss(state)):
+        refine(state, s)
+        return
+    state.gauge.is_thorough = True
+    if not (sets_record(state) and start_stage(state, s, GAUGING)):
+        compare(state, s)
+
+
+cdef bint start_locally(State* state, Schedule* s, int stage) noexcept nogil:
     cdef int64_t allowance = max(<int64_t>(SHORTEST_DESCENT * (state.dim + 2)),
                                  evaluations_planned(state) // 25)
-    enter_stage(s, DESCENDING)
+    cdef double resolution = state.local.resolution
     start_from(state, state.local.row, state.local.score, allowance)
-    if not (state.settings.polish and s.search.start(state)):
+    state.local.resolution = resolution if stage == STEPPING else 0.0
+    s.stepped_from = state.local.score.value
+    return searches_locally(state) and start_stage(state, s, stage)
+
+
+cdef void descend(State* state, Schedule* s) noexcept nogil:
+    # From state.local. Descents and steps among the integers take turns while both gain.
+    if not (start_locally(state, s, DESCENDING) or start_locally(state, s, STEPPING)):
+        conclude(state, s)
+
+
+cdef void follow_on(State* state, Schedule* s) noexcept nogil:
+    if s.stage == CENTRING:
+        descend(state, s)
+    elif s.stage == GAUGING:
+        compare(state, s)
+    elif s.stage == COMPARING:
         end_episode(state, s)
+    elif s.stage == DESCENDING:
+        if not start_locally(state, s, STEPPING):
+            conclude(state, s)
+    elif not (state.local.score.value < s.stepped_from and start_locally(state, s, DESCENDING)):
+        conclude(state, s)
 
 
 cdef void lay_out(State* state, Layout* layout) noexcept nogil:
@@ -78,12 +122,12 @@ cdef void start(State* state) noexcept nogil:
         s.constrained |= state.members.violations[i] > 0
     state.agreement.first_value = state.best.value if isfinite(state.best.value) else 0.0
     state.convergence.first_span = max(spread_of_values(state).span, 0.0)
-    begin_episode(state, s, SCOUT if state.settings.polish else POPULATION)
+    begin_episode(state, s, SCOUT if searches_locally(state) else next_kind(state, s))
     s.began_at, s.size = 0, state.size
     if s.kind == SCOUT:
         start_from(state, state.best_row, state.best, 0)
-        descend(state, s)
-    else:
+        start_stage(state, s, CENTRING)
+    elif s.kind == POPULATION:
         begin_breeding(state, s)
 
 
@@ -133,14 +177,18 @@ cdef bint accept(State* state) noexcept nogil:
         for k in range(1, state.batch_size):
             s.saw_slope |= fabs(state.trials.values[k] - state.trials.values[0]) > 0
         s.search.accept(state)
-        if state.local.done or has_narrowed(state, handover_share(state, s)):
+        if s.refined and has_joined_record(state):
+            conclude(state, s)
+        elif state.local.done or has_narrowed(state, handover_share(state, s)):
             s.cut_short = state.evaluations >= state.local.stop_at
+            if state.settings.noisy:
+                adopt_frame(state)
             descend(state, s)
     else:
         if not s.search.accept(state):
             return False
         if state.local.done:
-            end_episode(state, s)
+            follow_on(state, s)
     if s.saw_slope and state.convergence.first_span == 0:
         state.convergence.first_span = INFINITY  # all that Auto needs of it: values did differ
     return True
@@ -149,6 +197,7 @@ cdef bint accept(State* state) noexcept nogil:
 cdef void store(State* state, Archive* archive) noexcept nogil:
     cdef Schedule* s = <Schedule*>state.own
     store_agreement(state, archive)
+    store_minima(state, archive)
     archive.group = "method"
     store_schedule(state, s, archive)
     expect_field(archive, "stage", s.kind == POPULATION or s.stage > BREEDING
@@ -156,13 +205,14 @@ cdef void store(State* state, Archive* archive) noexcept nogil:
     if s.stage == BREEDING:
         store_breeding(state, archive)
     elif s.stage != SAMPLING:
-        s.search.store(state, archive)
+        if s.search.store:
+            s.search.store(state, archive)
     elif is_offering(state):
         expect_batch(state, archive, s.size)
 
 
-cdef bint is_confirmed(const State* state) noexcept nogil:
-    return is_settled(state, tuning_of(&state.settings).quick)
+cdef bint is_confirmed(const State* state, bint is_final) noexcept nogil:
+    return is_settled(state, tuning_of(&state.settings).quick, is_final)
 
 
 cdef void list_settings(Rule* rule, Settings* settings) noexcept nogil:
@@ -172,7 +222,7 @@ cdef void list_settings(Rule* rule, Settings* settings) noexcept nogil:
 cdef public void describe_auto(Method* method, const Settings* settings) noexcept nogil:
     cdef double budget = min(method.max_evals, <double>LONGEST_PLAN * method.dim)
     method.default_population = min(5 * method.dim + 10, 100)
-    method.largest_population = population_for(method.dim, budget)
+    method.largest_population = population_for(method, budget)
     method.spare_members = 1
     method.resizes = method.runs_local_searches = method.relaxes_itself = True
     method.list_settings = list_settings

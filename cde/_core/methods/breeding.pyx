@@ -63,16 +63,18 @@ cdef bint accept_breeding(State* state, Schedule* s) noexcept nogil:
     if beats(score_of(&state.members, state.leader), s.best):
         s.best, s.improved_at = score_of(&state.members, state.leader), state.generations
     s.saw_slope |= spread.span > 0
+    # The record needs no second refining.
+    s.took_shortcut = (
+        state.settings.polish and state.agreement.resolution > 0 and not s.shortcuts_mislead
+        and has_gathered(state, 1e-3, state.agreement.row)
+    )
     return (
-        progress_of(state, s) == 1
+        s.took_shortcut or progress_of(state, s) == 1
         or state.generations - s.improved_at > <int64_t>(50 + 10 * state.dim)
         or (s.saw_slope and spread.all_finite
             and (spread.span <= spread.rounding or spread.span <= state.settings.ftol))
         or has_gathered(state, max(10 * precision_of(state), handover_share(state, s)),
                         state.members.rows[state.leader])
-        # The record needs no second refining.
-        or (state.settings.polish and state.agreement.resolution > 0
-            and has_gathered(state, 1e-3, state.agreement.row))
     )
 
 

@@ -2,10 +2,14 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
 from ..base.archive cimport Archive
+from ..local.centre cimport centre
 from ..local.cmaes cimport cmaes
+from ..local.gauge cimport gauge
 from ..local.lbfgs cimport lbfgs
-from ..run.settings cimport Settings, own_settings
-from ..run.state cimport Agreement, LocalSearch, Score, State
+from ..local.neighbours cimport neighbours
+from ..run.settings cimport DEFAULT_XTOL, Settings, own_settings
+from ..run.state cimport Agreement, LocalSearch, Method, Score, State
+from .minima cimport comparison
 from .shade cimport Memory
 
 
@@ -33,6 +37,10 @@ cdef enum Stage:
     BREEDING
     ADAPTING
     DESCENDING
+    STEPPING  # among the integers
+    GAUGING
+    COMPARING
+    CENTRING
 
 
 cdef struct Tuning:
@@ -44,12 +52,13 @@ cdef struct Schedule:
     int64_t[KINDS] spent
     int64_t[KINDS] started
     int record_holder
+    bint shortcuts_mislead
     bint constrained  # as far as the first population shows
 
     # The present episode.
     int kind
     int stage
-    LocalSearch search  # of the last two stages
+    LocalSearch search  # of the stages from ADAPTING on
     int64_t began_at
     int64_t length  # as planned, in evaluations
     size_t size  # of its sample
@@ -57,12 +66,14 @@ cdef struct Schedule:
     bint saw_slope
     bint refined
     bint cut_short
+    bint took_shortcut  # it stopped early, as it seemed bound for the record
+    double stepped_from  # the value before its latest descent or steps
     Score best  # while breeding
     int64_t improved_at
 
 
 cdef extern int64_t evaluations_planned(const State* state) noexcept nogil
-cdef extern size_t population_for(size_t dim, double evaluations) noexcept nogil
+cdef extern size_t population_for(const Method* method, double evaluations) noexcept nogil
 cdef extern int next_kind(const State* state, const Schedule* s) noexcept nogil
 cdef extern void begin_episode(State* state, Schedule* s, int kind) noexcept nogil
 cdef extern void store_schedule(const State* state, Schedule* s, Archive* archive) noexcept nogil
@@ -74,12 +85,26 @@ cdef inline Tuning* tuning_of(const Settings* settings) noexcept nogil:
 
 cdef inline void enter_stage(Schedule* s, int stage) noexcept nogil:
     s.stage = stage
-    s.search = cmaes() if stage == ADAPTING else lbfgs()
+    if stage == ADAPTING:
+        s.search = cmaes()
+    elif stage == DESCENDING:
+        s.search = lbfgs()
+    elif stage == STEPPING:
+        s.search = neighbours()
+    elif stage == GAUGING:
+        s.search = gauge()
+    else:
+        s.search = comparison() if stage == COMPARING else centre()
+
+
+cdef inline bint start_stage(State* state, Schedule* s, int stage) noexcept nogil:
+    enter_stage(s, stage)
+    return s.search.start(state)
 
 
 cdef inline double precision_of(const State* state) noexcept nogil:
     # An episode must end somewhere, even when the run's own test is off.
-    return state.settings.xtol if state.settings.xtol > 0 else 1e-10
+    return state.settings.xtol if state.settings.xtol > 0 else DEFAULT_XTOL
 
 
 cdef inline double handover_share(const State* state, const Schedule* s) noexcept nogil:
@@ -88,7 +113,7 @@ cdef inline double handover_share(const State* state, const Schedule* s) noexcep
     cdef const Agreement* record = &state.agreement
     cdef double smooth = max(1e-9 * fabs(record.score.value),
                              1e-13 * fabs(record.first_value - record.score.value))
-    if (not tuning_of(&state.settings).quick or s.constrained or s.refined
+    if (not tuning_of(&state.settings).quick or s.constrained or s.refined or s.shortcuts_mislead
             or state.space.has_integers):
         return 0.0
     return 0.1 if 0 < record.resolution <= smooth else 0.0

@@ -4,17 +4,17 @@ from libc.math cimport fabs, isnan
 from libc.stdint cimport int64_t
 
 from ..base.archive cimport (
-    MAX_COUNT, Archive, store_counts, stored_count, stored_flag, stored_whole,
+    MAX_COUNT, Archive, has_field, store_any, store_counts, stored_count, stored_flag, stored_whole,
 )
 from ..base.mathx cimport scalar_power, scalar_root
 from ..base.rng cimport uniform
-from ..local.cmaes cimport usual_offspring
+from ..local.cmaes cimport noisy_offspring, usual_offspring
 from ..local.search cimport sample_with, start_from
 from ..operators.sampling cimport sample_uniformly
 from ..operators.selection cimport no_score
 from ..operators.spread cimport width_of
 from ..run.settings cimport spends_budget
-from ..run.state cimport SMALLEST_POPULATION, State
+from ..run.state cimport SMALLEST_POPULATION, Method, State
 from ..run.storage cimport store_score
 
 
@@ -25,8 +25,11 @@ cdef int64_t evaluations_planned(const State* state) noexcept nogil:
     return <int64_t>min(max(left, 1.0), <double>LONGEST_PLAN * state.dim)
 
 
-cdef size_t population_for(size_t dim, double evaluations) noexcept nogil:
-    return <size_t>min(max(0.3 * scalar_root(evaluations * scalar_root(dim)), 16.0), 1000.0)
+cdef size_t population_for(const Method* method, double evaluations) noexcept nogil:
+    # Integers that gather too soon never part again.
+    cdef double factor = 1.0 if method.has_integers else 0.3
+    cdef double size = factor * scalar_root(evaluations * scalar_root(method.dim))
+    return <size_t>min(max(size, 16.0), 1000.0)
 
 
 cdef void plan_population(State* state, Schedule* s) noexcept nogil:
@@ -40,7 +43,7 @@ cdef void plan_population(State* state, Schedule* s) noexcept nogil:
         s.length = min(s.length, shortest << min(s.started[<int>POPULATION], 20))
     s.size = state.capacity
     if isnan(state.settings.population_size):
-        s.size = min(population_for(state.dim, s.length), state.capacity)
+        s.size = min(population_for(&state.method, s.length), state.capacity)
 
 
 cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
@@ -54,11 +57,14 @@ cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
     cdef int64_t allowance = max(left // (10 if s.constrained else 3),
                                  <int64_t>(SHORTEST_STRATEGY * state.dim))
     cdef size_t j
-    s.independent = turn % 2 == 0
+    s.independent = turn % 2 == 0 or state.settings.noisy
     if s.independent:
         sample_uniformly(state, &state.local.row, 1)
         start_from(state, state.local.row, no_score(), allowance)
         offspring = min(offspring * scalar_power(3, turn // 2), affordable)
+        if state.settings.noisy:
+            offspring = max(offspring, noisy_offspring(state.dim))
+            state.local.stop_at = state.max_evals
     else:
         start_from(state, state.best_row, state.best, allowance)
     for j in range(state.dim):
@@ -68,8 +74,7 @@ cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
         )
     sample_with(state, min(<size_t>offspring, state.local.max_offspring), 1,
                 0.1 * precision_of(state))
-    enter_stage(s, ADAPTING)
-    s.search.start(state)
+    start_stage(state, s, ADAPTING)
 
 
 cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
@@ -77,6 +82,9 @@ cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
     # much.
     cdef double[KINDS] shares = [0.15, 1.0, 0.5]
     shares[s.record_holder] *= 3
+    if state.agreement.agreeing > 1 and state.agreement.widely_agreeing == 0:
+        # Where the wide searches keep missing the record, only more scouts can confirm it.
+        shares[<int>SCOUT] *= max(2.0 * state.agreement.dissenting - 1, 1.0)
     if s.constrained:  # populations follow a thin constraint best
         shares[<int>POPULATION] *= 3
     cdef double scouts = s.spent[<int>SCOUT] / shares[<int>SCOUT]
@@ -84,7 +92,13 @@ cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
     cdef double populations = (
         (s.spent[<int>POPULATION] + HEAD_START * state.dim) / shares[<int>POPULATION]
     )
-    if not state.settings.polish:
+    if not state.settings.polish or (state.settings.noisy and state.local.cmaes == NULL):
+        return POPULATION
+    if state.settings.noisy:
+        return STRATEGY
+    # CMA-ES is weak on integers, so a population that the budget can pay for goes first.
+    if (state.space.has_integers and s.started[<int>POPULATION] == 0
+            and evaluations_planned(state) >= 2 * HEAD_START * state.dim):
         return POPULATION
     if state.local.cmaes and strategies < min(scouts, populations):
         return STRATEGY
@@ -94,6 +108,7 @@ cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
 cdef void begin_episode(State* state, Schedule* s, int kind) noexcept nogil:
     s.kind, s.stage, s.began_at = kind, SAMPLING, state.evaluations
     s.independent, s.saw_slope, s.refined, s.cut_short = True, False, False, False
+    s.took_shortcut = False
     if kind == SCOUT:
         s.size = min(2 * state.dim + 10, state.trial_capacity)
     elif kind == POPULATION:
@@ -109,7 +124,7 @@ cdef void store_schedule(const State* state, Schedule* s, Archive* archive) noex
     s.record_holder = stored_whole(archive, "record_holder", s.record_holder, 0, KINDS - 1)
     s.constrained = stored_flag(archive, "constrained", s.constrained)
     s.kind = stored_whole(archive, "kind", s.kind, 0, KINDS - 1)
-    enter_stage(s, stored_whole(archive, "stage", s.stage, 0, DESCENDING))
+    enter_stage(s, stored_whole(archive, "stage", s.stage, 0, CENTRING))
     s.began_at = stored_whole(archive, "began_at", s.began_at, 0, state.evaluations)
     s.length = stored_whole(archive, "length", s.length, s.kind == POPULATION, MAX_COUNT)
     s.size = stored_whole(archive, "size", s.size, SMALLEST_POPULATION,
@@ -120,3 +135,7 @@ cdef void store_schedule(const State* state, Schedule* s, Archive* archive) noex
     s.cut_short = stored_flag(archive, "cut_short", s.cut_short)
     store_score(archive, "best", &s.best)
     s.improved_at = stored_count(archive, "improved_at", s.improved_at)
+    if has_field(archive, "took_shortcut"):
+        s.took_shortcut = stored_flag(archive, "took_shortcut", s.took_shortcut)
+        s.shortcuts_mislead = stored_flag(archive, "shortcuts_mislead", s.shortcuts_mislead)
+        store_any(archive, "stepped_from", &s.stepped_from, 1)

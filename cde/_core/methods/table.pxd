@@ -5,7 +5,7 @@ from ..run.state cimport Method
 
 
 cdef extern Method describe_method(
-    const Settings* settings, size_t dim, int64_t max_evals
+    const Settings* settings, size_t dim, bint has_integers, int64_t max_evals
 ) noexcept nogil
 
 # In the order of the table, joined by ", ".

@@ -26,12 +26,12 @@ cdef const char* method_names() noexcept nogil:
 
 
 cdef Method describe_method(
-    const Settings* settings, size_t dim, int64_t max_evals
+    const Settings* settings, size_t dim, bint has_integers, int64_t max_evals
 ) noexcept nogil:
     cdef Method method
     cdef int64_t affordable = max(max_evals // FEWEST_GENERATIONS, SMALLEST_DEFAULT)
     memset(&method, 0, sizeof(Method))
-    method.dim, method.max_evals = dim, max_evals
+    method.dim, method.has_integers, method.max_evals = dim, has_integers, max_evals
     method.min_population = picks_needed(RAND_1) + 1
     method.default_population = 100
     method.store = store_sweep

@@ -14,6 +14,10 @@ cdef enum:
     MAX_OWN_SETTINGS = 16
 
 
+cdef extern from *:
+    const double DEFAULT_XTOL "1e-10"
+
+
 cdef enum Strategy:
     RAND_1
     BEST_1
@@ -76,6 +80,7 @@ cdef struct Settings "cde_settings":
     int maximize
     int init
     int polish
+    int noisy
     double max_evals
     double max_generations
     double max_time

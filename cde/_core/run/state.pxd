@@ -76,7 +76,8 @@ cdef struct Layout:
 
 
 cdef struct Method "cde_method":
-    size_t dim  # these two are what the sizes below are chosen for
+    size_t dim  # these three are what the sizes below are chosen for
+    bint has_integers
     int64_t max_evals
     size_t min_population
     size_t default_population
@@ -107,7 +108,8 @@ cdef struct Method "cde_method":
     void (*store)(State* state, Archive* archive) noexcept nogil
     # If set, it replaces the test of the population's convergence: whether the evidence so far
     # makes the best point a success. Unless the caller gave a budget to spend, the run then ends.
-    bint (*is_confirmed)(const State* state) noexcept nogil
+    # `is_final` says that the budget is spent, so that no more evidence will come.
+    bint (*is_confirmed)(const State* state, bint is_final) noexcept nogil
 
 
 cdef struct LocalSearch:
@@ -118,7 +120,7 @@ cdef struct LocalSearch:
     void (*propose)(State* state) noexcept nogil
     # Returns whether an iteration is complete. state.local.done then tells whether it was the last.
     bint (*accept)(State* state) noexcept nogil
-    void (*store)(State* state, Archive* archive) noexcept nogil
+    void (*store)(State* state, Archive* archive) noexcept nogil  # or NULL
 
 
 cdef struct Space:
@@ -164,7 +166,7 @@ cdef struct Local:
     int64_t stop_at  # a count of evaluations
     bint done
     bint descending
-    double resolution  # what the last descent's value changes by in a negligible step
+    double resolution  # what the last descent's curvature adds in a negligible step
     # For a search that samples: a unit for each variable, its first and last deviation in those
     # units, its points in a batch, and the difference in value that it may ignore.
     double* spread
@@ -175,6 +177,38 @@ cdef struct Local:
     size_t max_offspring
     void* lbfgs  # NULL unless the run polishes
     void* cmaes  # NULL in too many dimensions
+    bint is_adapting  # whether CMA-ES is in the middle of a search
+    void* estimate  # these two are NULL unless the run is noisy
+    void* regression
+
+
+cdef struct Gauge:
+    # A measure of the objective's precision at state.local.row.
+    bint is_thorough  # set it before the start; without it, only `noise` is measured
+    double noise  # the deviation of the values from a smooth curve
+    double tolerance  # values there that differ by less cannot be told apart
+    double scatter  # the noise when a point last gave two values; 0 if none ever has
+    int stage
+    double gain  # of the steps, over the finest
+    double* shares  # of each variable in a step
+    double[7] values  # after so many steps
+
+
+cdef struct Neighbours:
+    size_t next_move
+    size_t pairs_left
+    size_t variable  # of the last move that gained, and its length
+    double stride
+    bint has_gained  # in this sweep
+
+
+cdef struct Minima:
+    # Where episodes ended, best first.
+    Points points
+    size_t count
+    size_t capacity
+    size_t nearest  # to the end that is being compared
+    bint is_slope  # that end lies on the way down to it, or it to that end
 
 
 cdef struct Polish:
@@ -193,11 +227,14 @@ cdef struct Agreement:
     double* row  # the record: the best result of an episode
     Score score
     double resolution
+    double tolerance  # within which a value agrees with it
     double first_value  # the best of the first population
     int64_t episodes
     int64_t agreeing  # with the record
     int64_t widely_agreeing  # of those, the ones that searched the whole box
     int64_t dissenting  # searched the whole box to their end, and ended elsewhere
+    int64_t scattered  # of those that agree, the ones that ended apart from the others
+    int64_t straying  # the other episodes that ended in another minimum
 
 
 cdef struct State:
@@ -245,6 +282,7 @@ cdef struct State:
     double sign
     double* best_row
     Score best
+    double best_error  # of its value, if that is the mean of fresh evaluations; else NaN
     int64_t max_evals
     int64_t evaluations
     int64_t generations
@@ -258,6 +296,9 @@ cdef struct State:
     Convergence convergence
     Local local
     LocalSearch search  # while the phase is PROBING or POLISHING
+    Gauge gauge
+    Neighbours neighbours
+    Minima minima
     Polish polish
     Agreement agreement
     Relaxation relaxation

@@ -37,6 +37,17 @@ def test_a_note_that_a_file_lacks_has_its_default(tmp_path):
     assert (loaded.result().seed, loaded.params([0.5])) == (5, {"a": 0.5})
 
 
+@pytest.mark.parametrize("name", ["auto-with-minima.cde", "noisy-estimate.cde"])
+def test_files_with_the_newer_groups_open_whole_and_go_on(name, tmp_path):
+    fields, run = read_fields((DATA / name).read_bytes()), cde.Run.load(DATA / name)
+    run.save(tmp_path / name)
+    again = read_fields((tmp_path / name).read_bytes())
+    assert [key for key in fields if again[key].tobytes() != fields[key].tobytes()] == []
+    while not run.done:
+        run.tell(bowl(run.ask()))
+    assert run.result().nfev == fields["settings.max_evals"][0]
+
+
 def test_the_reader_keeps_the_version():
     assert Saved(str(DATA / "early-answers-0.1.0.cde")).version == 1
 

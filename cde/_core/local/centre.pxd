@@ -1,0 +1,4 @@
+from ..run.state cimport LocalSearch
+
+
+cdef extern LocalSearch centre() noexcept nogil
