@@ -89,3 +89,31 @@ def test_it_takes_the_place_of_a_polish():
         cde.minimize(never_called, BOX, noisy=True, polish=lambda objective, x, bounds: x)
     with pytest.raises(TypeError, match="noisy is 'yes'"):
         cde.minimize(never_called, BOX, noisy="yes")
+
+
+HOSTILE = {
+    "holed": lambda x: np.where(x[:, 0] > 0, np.nan, 1.0),
+    "infinite": lambda x: np.where(x[:, 0] > x[:, 1], np.inf, 0.0),
+    "vast": lambda x: np.full(len(x), 1e308),
+    "flat": lambda x: np.zeros(len(x)),
+    "cliff": lambda x: np.where(x[:, 0] > 0, 1e300, -1e300),
+}
+ODD_BOXES = [
+    [(-8e307, 8e307)] * 2,
+    [(0, 5e-324), cde.Real(1e-300, 1e300, log=True)],
+    [cde.Integer(-2, 2), cde.Choice([0, 5])],
+    [(-1, -1), (1, 1)],
+    [(-1, 1), (3, 3)],
+]
+
+
+@pytest.mark.parametrize("bounds", ODD_BOXES, ids=range(len(ODD_BOXES)))
+@pytest.mark.parametrize("fun", HOSTILE.values(), ids=list(HOSTILE))
+@pytest.mark.parametrize("name", ["auto", "de"])
+def test_hostile_values_and_odd_boxes_end_inside_the_budget(name, fun, bounds):
+    result = cde.minimize(
+        blurred(6, fun=fun), bounds, method=name, max_evals=700, record=True, seed=1, **NOISY
+    )
+    assert result.nfev <= 700
+    assert np.isfinite(result.history.points).all()
+    assert (result.history.points == result.x).all(axis=1).any()
