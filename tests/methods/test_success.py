@@ -143,3 +143,16 @@ def test_integers_are_moved_across_wide_ranges_and_among_unordered_options():
         return ((x[:, :3] - wanted) ** 2).sum(axis=1) + costs[x[:, 3].astype(int)]
 
     assert [each.fun for each in runs(fun, bounds, max_evals=1500)] == [0] * 4
+
+
+def test_the_precision_on_a_steep_wall_does_not_make_other_ends_agree():
+    t = np.linspace(50, 125, 16)
+    measured = 0.0056 * np.exp(6181 / (t + 345))  # Meyer's thermistor model
+
+    def squares(x):
+        with np.errstate(all="ignore"):
+            return ((x[0] * np.exp(x[1] / (t + x[2])) - measured) ** 2).sum()
+
+    for seed in range(4, 8):
+        result = cde.minimize(squares, [(0, 20), (0, 4e6), (0, 2.5e5)], seed=seed)
+        assert result.fun < 1e-3 or not result.success

@@ -12,8 +12,8 @@ cdef extern bint note_episode(
     State* state, bint independent, bint searched_widely, bint cut_short
 ) noexcept nogil
 
-# Whether state.local would become the record. Gauge it then, before the episode is counted.
-cdef extern bint sets_record(const State* state) noexcept nogil
+# Whether state.local would be a new record, or one elsewhere. Gauge it then, before it is counted.
+cdef extern bint moves_record(const State* state) noexcept nogil
 
 # The difference from a value of this size that counts as none.
 cdef extern double tolerance_at(const State* state, double value) noexcept nogil

@@ -52,10 +52,12 @@ cdef bint matches_record(const State* state, double* row, Score score) noexcept 
     )
 
 
-cdef bint sets_record(const State* state) noexcept nogil:
+cdef bint moves_record(const State* state) noexcept nogil:
     return state.agreement.episodes == 0 or (
-        beats(state.local.score, state.agreement.score)
-        and not matches_record(state, state.local.row, state.local.score)
+        beats(state.local.score, state.agreement.score) and not (
+            matches_record(state, state.local.row, state.local.score)
+            and is_within(state, state.local.row, 1e-4)
+        )
     )
 
 
@@ -72,6 +74,9 @@ cdef bint note_episode(
     State* state, bint independent, bint searched_widely, bint cut_short
 ) noexcept nogil:
     cdef Agreement* record = &state.agreement
+    # The precision on a steep wall says nothing of a better point elsewhere.
+    if moves_record(state) and 1e3 * state.gauge.tolerance < record.tolerance:
+        record.tolerance = state.gauge.tolerance
     cdef bint matches = matches_record(state, state.local.row, state.local.score)
     cdef bint better = record.episodes == 0 or beats(state.local.score, record.score)
     if better:

@@ -15,7 +15,7 @@ from ..run.settings cimport Settings
 from ..run.state cimport Layout, Method, State, offer, swap_points
 from ..run.storage cimport expect_batch, is_offering
 from .agreement cimport (
-    has_joined_record, is_near_miss, is_settled, note_episode, sets_record, store_agreement,
+    has_joined_record, is_near_miss, is_settled, note_episode, moves_record, store_agreement,
 )
 from .breeding cimport accept_breeding, begin_breeding, propose_breeding, store_breeding
 from .minima cimport note_minimum, store_minima
@@ -75,7 +75,7 @@ cdef void conclude(State* state, Schedule* s) noexcept nogil:
         refine(state, s)
         return
     state.gauge.is_thorough = True
-    if not (sets_record(state) and start_stage(state, s, GAUGING)):
+    if not (moves_record(state) and start_stage(state, s, GAUGING)):
         compare(state, s)
 
 
