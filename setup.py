@@ -37,6 +37,7 @@ PORTABLE = {
     "objective",
     "problem",
     "rules",
+    "scoring",
 }
 INCLUDE_DIRS = [".", "cde/include"]
 LIMITED_API = ("Py_LIMITED_API", "0x030B0000")

@@ -143,7 +143,7 @@ class Run:
         totals = None if violations is None else read_violations(violations, state.asked)
         points = state.engine.ask(state.asked if state.conditions or state.recording else 0)
         if state.conditions:
-            own = total_violations(state.conditions, points)
+            own = total_violations(state.space, state.conditions, points)
             totals = own if totals is None else read_violations(np.c_[totals, own], len(own))
         state.asked = 0
         state.tell(points, numbers, totals)

@@ -1,136 +1,215 @@
 # Part of extension.pyx: the evaluators that plug into the core's loop.
-#
-# Those for Python functions run with the GIL held, though the loop needs none. They leave an
-# exception set, and the loop hands it on once it has told the values that came before.
 
 cimport cython
-from cpython.exc cimport PyErr_CheckSignals, PyErr_Fetch, PyErr_Restore
-from cpython.float cimport PyFloat_AsDouble, PyFloat_Check
+from cpython.exc cimport PyErr_Fetch, PyErr_Restore
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.object cimport PyObject
-
 from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t, uintptr_t
 from libc.string cimport memcpy
 
 from .._core.base.errors cimport ABORTED, OK, Error, ErrorCode
 from .._core.base.pace cimport new_pacer
-from .._core.engine.drive cimport Evaluate, Evaluator, Record, drive
+from .._core.engine.drive cimport Evaluate, Evaluator, Record
 from .._core.engine.exchange cimport Answers
-from .._core.engine.objective cimport Functions, Objective, compiled_evaluator
-from .._core.run.state cimport State
-
-from types import FunctionType
-
-
-cdef extern from "Python.h":
-    """
-    /* The head of an ndarray. It is part of NumPy's ABI, which spares the build its headers. */
-    typedef struct {
-        PyObject_HEAD
-        double *data;
-        int ndim;
-        Py_ssize_t *shape, *strides;
-        PyObject *base, *dtype;
-        int flags;
-        PyObject *weak_references;
-    } cde_array_head;
-    """
-    ctypedef struct ArrayHead "cde_array_head":
-        double* data
-        int ndim
-        Py_ssize_t* shape
-        Py_ssize_t* strides
-        PyObject* dtype
-        int flags
-        PyObject* weak_references
-
-    Py_ssize_t Py_REFCNT(PyObject* object)
-    object PyObject_CallFunctionObjArgs(object callable, ...)
-
-
-cdef enum:
-    DIRECT_ARGS = 3
-
-
-cdef object FLOAT64 = np.dtype(float)
-
-
-cdef bint knows_array_heads() except -1:
-    array = empty(3)
-    cdef ArrayHead* head = <ArrayHead*><PyObject*>array
-    return head.data == data_of(array) and head.dtype == <PyObject*>FLOAT64
-
-
-cdef bint reuses_arrays = knows_array_heads()
+from .._core.engine.objective cimport Choices, Limits, Objective, Tally, add_component, pack_rows
+from .._core.engine.scoring cimport Condition, Functions, evaluator_for, score_rows
+from .._core.run.state cimport CALLBACK, RUNNING, State
 
 
 cdef class Caller:
-    """If `record` is set, it gets the points, values and violations just before they are told."""
+    """It serves one run at a time.
+
+    Attributes
+    ----------
+    reserve : or None. Given a count of evaluations, it returns arrays with room to record as many
+        points, values and violations.
+    until : the count of evaluations at which to pause, or 0
+    """
 
     cdef Evaluator evaluator
     cdef size_t dim
-    cdef public object record
+    cdef State* state
+    cdef public object reserve
+    cdef public int64_t until
+    cdef double[:, ::1] points
+    cdef double[::1] values, violations
+    cdef int64_t capacity
 
-    cdef int drive(self, State* state, double pause_after, bint stepwise) except -1:
+    cdef int drive(self, State* state, double pause_after, bint stepwise, stops) except -1:
         cdef Error error
+        cdef int64_t generations
+        cdef double pause_at
         if self.evaluator.evaluate == NULL:
-            raise TypeError("Caller is only a base class.")
-        self.evaluator.record = NULL if self.record is None else <Record><void*>record_rows
-        self.evaluator.recorder = <void*>self
-        cdef ErrorCode code = self.loop(state, pause_after, stepwise, &error)
-        return check(code, &error)
+            raise TypeError("There is no objective to call.")
+        self.evaluator.record = NULL if self.reserve is None else <Record><void*>record_rows
+        self.evaluator.recorder, self.evaluator.until = <void*>self, self.until
+        self.state, self.capacity = state, 0
+        if stops is None:
+            return check(self.loop(pause_after, stepwise, &error), &error)
+        pause_at = seconds() + pause_after
+        while True:
+            generations = state.generations
+            check(self.loop(pause_after, True, &error), &error)
+            if state.generations == generations:
+                return 0
+            if stops():
+                path.stop_run(state, CALLBACK)
+            if pause_after < INFINITY:
+                pause_after = pause_at - seconds()
+            if stepwise or pause_after <= 0 or state.status != RUNNING:
+                return 0
 
-    cdef ErrorCode loop(
-        self, State* state, double pause_after, bint stepwise, Error* error
-    ) except? ABORTED:
-        return path.drive(state, &self.evaluator, pause_after, stepwise, error)
+    cdef ErrorCode loop(self, double pause_after, bint stepwise, Error* error) except? ABORTED:
+        return path.drive(self.state, &self.evaluator, pause_after, stepwise, error)
 
-
-cdef copy_of(const double* numbers, size_t count):
-    if numbers == NULL:
-        return None
-    copy = empty(count)
-    memcpy(data_of(copy), numbers, count * sizeof(double))
-    return copy
+    cdef int make_room(self, int64_t count) except -1 with gil:
+        cdef PyObject* failure[3]  # the objective's, if it has just failed
+        PyErr_Fetch(&failure[0], &failure[1], &failure[2])
+        try:
+            self.points, self.values, self.violations = self.reserve(count)
+            self.capacity = self.values.shape[0]
+        finally:
+            PyErr_Restore(failure[0], failure[1], failure[2])
+        return 0
 
 
 cdef ErrorCode record_rows(
-    void* recorder, double** rows, const Answers* answers
-) except ABORTED with gil:
-    cdef PyObject* failure[3]
+    Caller caller, double** rows, const Answers* answers
+) except ABORTED nogil:
+    cdef int64_t first = caller.state.evaluations
     cdef size_t count = answers.count
-    PyErr_Fetch(&failure[0], &failure[1], &failure[2])
-    try:
-        (<Caller>recorder).record(array_of(rows, count, (<Caller>recorder).dim),
-                                  copy_of(answers.values, count),
-                                  copy_of(answers.violations, count))
-    finally:
-        PyErr_Restore(failure[0], failure[1], failure[2])
+    if first + <int64_t>count > caller.capacity:
+        caller.make_room(first + count)
+    pack_rows(&caller.points[first, 0], rows, count, caller.dim)
+    memcpy(&caller.values[first], answers.values, count * sizeof(double))
+    if answers.violations:
+        memcpy(&caller.violations[first], answers.violations, count * sizeof(double))
     return OK
 
 
 @cython.final
-cdef class CompiledCaller(Caller):
-    """It releases the GIL."""
+cdef class Scorer(Caller):
+    """Calls an objective, which may be None, and constraints: each a Callee, limits and a name.
 
-    cdef CompiledObjective fun
-    cdef Objective objective
+    `choices` maps a column to its numeric options. The GIL is released if one function is compiled.
+    """
+
+    cdef Objective fun
+    cdef Condition* conditions
     cdef Functions functions
+    cdef Choices choices
+    cdef list owners, python_functions
+    cdef bint alarmed
+    cdef bint releases_gil
 
-    def __cinit__(self, CompiledObjective fun not None):
-        self.fun, self.objective, self.dim = fun, fun.objective, fun.objective.dim
-        self.functions = Functions(&self.objective, NULL)
-        self.evaluator = compiled_evaluator(&self.functions)
+    def __cinit__(self, Callee fun, list conditions not None, dict choices not None, size_t dim):
+        cdef Condition* condition
+        cdef const double[::1] low, high
+        cdef size_t c
+        callees = [each[0] for each in conditions] + ([] if fun is None else [fun])
+        self.dim, self.owners = dim, [fun, conditions, choices]
+        self.python_functions = [each for each in callees if isinstance(each, PythonFunction)]
+        for each in callees:
+            self.releases_gil |= isinstance(each, CompiledObjective)
+        if choices:
+            self.read_choices(choices)
+        self.conditions = <Condition*>PyMem_Malloc(len(conditions) * sizeof(Condition))
+        if self.conditions == NULL:
+            raise MemoryError
+        for c in range(<size_t>len(conditions)):
+            condition = self.conditions + c
+            g, low, high, name = conditions[c]
+            self.connect(g, &condition.g, True)
+            condition.limits, condition.name = Limits(&low[0], &high[0], low.shape[0]), name
+        self.functions = Functions(NULL, self.conditions, len(conditions), False,
+                                   bool(self.python_functions))
+        if fun is None:
+            return
+        self.connect(fun, &self.fun, False)
+        self.functions.fun = &self.fun
+        self.evaluator = evaluator_for(&self.functions)
+        if self.python_functions:
+            self.evaluator.pacer = new_pacer(2e-4, 1)
 
-    cdef int drive(self, State* state, double pause_after, bint stepwise) except -1:
-        with Alarm() as alarm:
-            self.objective.alarm = &(<Alarm>alarm).raised
-            return Caller.drive(self, state, pause_after, stepwise)
+    def __dealloc__(self):
+        PyMem_Free(self.conditions)
 
-    cdef ErrorCode loop(
-        self, State* state, double pause_after, bint stepwise, Error* error
-    ) except? ABORTED:
+    cdef int read_choices(self, dict choices) except -1:
+        columns = np.array(list(choices), np.int32)
+        addresses = np.array([<uintptr_t>first_of(each) for each in choices.values()], np.uintp)
+        self.owners += columns, addresses
+        self.choices = Choices(len(choices), <int32_t*>data_of(columns),
+                               <const double* const*>data_of(addresses))
+        return 0
+
+    cdef int connect(self, Callee callee, Objective* objective, bint as_constraint) except -1:
+        if callee is None or callee.objective.dim != self.dim:
+            raise ValueError(f"Expected a function of {self.dim} variables.")
+        callee = callee.for_one_thread()
+        self.owners.append(callee)
+        objective[0] = callee.objective
+        objective.alarm = &self.alarmed
+        if not callee.takes_indices:
+            objective.choices = self.choices
+        if isinstance(callee, PythonFunction):
+            (<PythonFunction>callee).connect(objective, as_constraint, not self.releases_gil)
+        return 0
+
+    cdef int drive(self, State* state, double pause_after, bint stepwise, stops) except -1:
+        if self.python_functions:  # the next call may take hours, however quick the last ones were
+            self.evaluator.pacer.most = (
+                1 if state.deadline < INFINITY else 32 if pause_after < INFINITY else 256
+            )
+        if not self.releases_gil:
+            return Caller.drive(self, state, pause_after, stepwise, stops)
+        with alarm_on(&self.alarmed):
+            return Caller.drive(self, state, pause_after, stepwise, stops)
+
+    cdef ErrorCode loop(self, double pause_after, bint stepwise, Error* error) except? ABORTED:
+        if not self.releases_gil:
+            return Caller.loop(self, pause_after, stepwise, error)
         with nogil:
-            return path.drive(state, &self.evaluator, pause_after, stepwise, error)
+            return path.drive(self.state, &self.evaluator, pause_after, stepwise, error)
+
+    def score(self, const double[:, ::1] points not None):
+        """The values and the violations of rows. Those of an absent function are 0."""
+        cdef size_t count = points.shape[0], k
+        cdef Error error
+        if <size_t>points.shape[1] != self.dim:
+            raise ValueError(f"Expected {self.dim} columns, not {points.shape[1]}.")
+        values, violations, addresses = zeros(count), zeros(count), empty(count, np.uintp)
+        cdef double** rows = <double**>data_of(addresses)
+        for k in range(count):
+            rows[k] = <double*>&points[k, 0]
+        if self.functions.fun != NULL or self.functions.condition_count:
+            with alarm_on(&self.alarmed):
+                check(self.score_into(rows, count, data_of(values), data_of(violations), &error),
+                      &error)
+        return values, violations
+
+    cdef ErrorCode score_into(
+        self, double** rows, size_t count, double* values, double* violations, Error* error
+    ) except? ABORTED:
+        if not self.releases_gil:
+            return score_rows(&self.functions, rows, &count, values, violations, error)
+        with nogil:
+            return score_rows(&self.functions, rows, &count, values, violations, error)
+
+
+def total_excess(const double[:, ::1] values not None, const double[::1] low not None,
+                 const double[::1] high not None):
+    """For each row, how far its components pass their limits."""
+    totals = empty(values.shape[0])
+    cdef double* out = data_of(totals)
+    cdef Py_ssize_t i, k
+    cdef Tally tally
+    for i in range(values.shape[0]):
+        tally = Tally(Limits(&low[0], &high[0], low.shape[0]), 0, 0)
+        for k in range(values.shape[1]):
+            add_component(&tally, values[i, k])
+        out[i] = tally.excess
+    return totals
 
 
 @cython.final
@@ -141,7 +220,7 @@ cdef class RowsCaller(Caller):
 
     def __cinit__(self, score, size_t dim, bint gives_violations, bint takes_batches):
         self.score, self.dim = score, dim
-        self.evaluator.evaluate, self.evaluator.data = <Evaluate><void*>score_rows, <void*>self
+        self.evaluator.evaluate, self.evaluator.data = <Evaluate><void*>call_on_rows, <void*>self
         self.evaluator.gives_violations = gives_violations
         self.evaluator.takes_batches = takes_batches
         self.evaluator.pacer = new_pacer(2e-3, 1 if takes_batches else 2**20)
@@ -154,7 +233,7 @@ cdef int copy_into(double* target, const double[::1] numbers, size_t count) exce
     return 0
 
 
-cdef ErrorCode score_rows(
+cdef ErrorCode call_on_rows(
     void* data, double** rows, size_t* count, double* values, double* violations, Error* _error
 ) except ABORTED:
     cdef size_t total = count[0]
@@ -164,84 +243,4 @@ cdef ErrorCode score_rows(
     if violations:
         copy_into(violations, scores[1], total)
     count[0] = total
-    return OK
-
-
-@cython.final
-cdef class PointCaller(Caller):
-    """`fun` returns what `as_value` makes a float of or, if that is None, a value and a violation.
-
-    Making an array costs more than calling a small function, so x is used again unless the
-    function has kept it or changed more than its numbers.
-    """
-
-    cdef object fun, as_value, x
-    cdef tuple args
-    cdef PyObject* direct[DIRECT_ARGS]  # the args, then NULL
-    cdef bint direct_only
-    cdef bint checks_signals  # as bytecode does
-    cdef double* data
-    cdef int flags
-
-    def __cinit__(self, fun, tuple args not None, as_value, size_t dim):
-        self.fun, self.args, self.as_value, self.dim = fun, args, as_value, dim
-        for k, arg in enumerate(args[:DIRECT_ARGS]):
-            self.direct[<size_t>k] = <PyObject*>arg
-        self.checks_signals = isinstance(fun, FunctionType)
-        self.direct_only = len(args) <= DIRECT_ARGS
-        self.evaluator.evaluate, self.evaluator.data = <Evaluate><void*>score_points, <void*>self
-        self.evaluator.gives_violations = as_value is None
-        self.evaluator.pacer = new_pacer(2e-4, 1)
-        self.renew()
-
-    cdef int drive(self, State* state, double pause_after, bint stepwise) except -1:
-        # The next call may take hours, however quick the last ones were.
-        self.evaluator.pacer.most = (
-            1 if state.deadline < INFINITY else 32 if pause_after < INFINITY else 256
-        )
-        return Caller.drive(self, state, pause_after, stepwise)
-
-    cdef int renew(self) except -1:
-        self.x = empty(self.dim)
-        self.data = data_of(self.x)
-        if reuses_arrays:
-            self.flags = (<ArrayHead*><PyObject*>self.x).flags
-        return 0
-
-    cdef inline bint is_untouched(self) noexcept:
-        cdef ArrayHead* head = <ArrayHead*><PyObject*>self.x
-        return (
-            reuses_arrays and Py_REFCNT(<PyObject*>head) == 1 and head.weak_references == NULL
-            and head.data == self.data and head.flags == self.flags
-            and head.dtype == <PyObject*>FLOAT64 and head.ndim == 1
-            and <size_t>head.shape[0] == self.dim and head.strides[0] == sizeof(double)
-        )
-
-    cdef inline int evaluate(self, const double* point, double* value, double* violation) except -1:
-        memcpy(self.data, point, self.dim * sizeof(double))
-        if self.direct_only:
-            returned = PyObject_CallFunctionObjArgs(self.fun, <PyObject*>self.x, self.direct[0],
-                                                    self.direct[1], self.direct[2], NULL)
-        else:
-            returned = self.fun(self.x, *self.args)
-        if violation:
-            returned, violation[0] = returned
-        elif not PyFloat_Check(returned):
-            returned = self.as_value(returned)
-        value[0] = PyFloat_AsDouble(returned)
-        if not self.is_untouched():
-            self.renew()
-        return 0
-
-
-cdef ErrorCode score_points(
-    void* data, double** rows, size_t* count, double* values, double* violations, Error* _error
-) except ABORTED:
-    cdef size_t total = count[0], k
-    for k in range(total):
-        count[0] = k
-        (<PointCaller>data).evaluate(rows[k], values + k, violations + k if violations else NULL)
-    count[0] = total
-    if not (<PointCaller>data).checks_signals:
-        PyErr_CheckSignals()
     return OK

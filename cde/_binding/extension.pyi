@@ -10,6 +10,8 @@ MAX_DIM: int
 MAX_POPULATION: int
 MAX_COORDINATES: int
 HEADER_BYTES: int
+ADD_COMPONENT: int
+REPORT_PENDING_ERROR: int
 
 def plain_box(rows: list[Any]) -> _Array | None: ...
 def stride_after(done: int, elapsed: float, interval: float, most: int) -> int: ...
@@ -32,9 +34,35 @@ class Settings:
     def forgive_no_violation(self) -> None: ...
     def check_method(self) -> None: ...
 
-class CompiledObjective:
-    @property
-    def dim(self) -> int: ...
+class Callee: ...
+
+class MatrixProduct(Callee):
+    def __init__(
+        self, starts: NDArray[np.int64], columns: NDArray[np.int64], weights: _Array, dim: int
+    ) -> None: ...
+
+class ArrayFunction(Callee):
+    def __init__(
+        self,
+        fun: Callable[..., object],
+        args: tuple[object, ...],
+        read: Callable[[object], object],
+        dim: int,
+        takes_indices: bool,
+    ) -> None: ...
+
+class KeywordFunction(Callee):
+    def __init__(
+        self,
+        fun: Callable[..., object],
+        read: Callable[[object], object],
+        names: tuple[str, ...],
+        kinds: tuple[object, ...],
+        template: tuple[object, ...] | None,
+        sources: NDArray[np.intp] | None,
+    ) -> None: ...
+
+class CompiledObjective(Callee):
     @property
     def takes_batches(self) -> bool: ...
     def evaluate(self, points: _Array) -> _Array: ...
@@ -50,15 +78,21 @@ class BuiltinObjective(CompiledObjective):
     ) -> None: ...
 
 class UserObjective(CompiledObjective):
-    def __init__(
-        self, address: int, takes_batches: bool, data: int, dim: int, owners: object
-    ) -> None: ...
+    def __init__(self, address: int, kind: str, data: int, dim: int, owners: object) -> None: ...
 
 class Caller:
-    record: Callable[[_Array, _Array, _Array | None], None] | None
+    reserve: Callable[[int], tuple[_Array, _Array, _Array]] | None
+    until: int
 
-class CompiledCaller(Caller):
-    def __init__(self, fun: CompiledObjective) -> None: ...
+class Scorer(Caller):
+    def __init__(
+        self,
+        fun: Callee | None,
+        conditions: list[tuple[Callee, _Array, _Array, bytes]],
+        choices: dict[int, _Array],
+        dim: int,
+    ) -> None: ...
+    def score(self, points: _Array) -> tuple[_Array, _Array]: ...
 
 class RowsCaller(Caller):
     def __init__(
@@ -69,15 +103,7 @@ class RowsCaller(Caller):
         takes_batches: bool,
     ) -> None: ...
 
-class PointCaller(Caller):
-    def __init__(
-        self,
-        fun: Callable[..., object],
-        args: tuple[object, ...],
-        as_value: Callable[[object], float] | None,
-        dim: int,
-    ) -> None: ...
-
+def total_excess(values: _Array, low: _Array, high: _Array) -> _Array: ...
 def is_capsule(candidate: object) -> bool: ...
 def read_capsule(capsule: object) -> tuple[str, int, int]: ...
 def may_be_checkpoint(header: bytes, size: int) -> bool: ...
@@ -97,8 +123,6 @@ class Snapshot(TypedDict):
     population_values: _Array
     population_violations: _Array
     violation: float
-    history_nfev: NDArray[np.int64]
-    history_best: _Array
     out_of_bounds: int
     evals_to_target: int | None
     nan_count: int
@@ -143,6 +167,8 @@ class Engine:
     @property
     def best_value(self) -> float: ...
     @property
+    def best_violation(self) -> float: ...
+    @property
     def saw_violation(self) -> bool: ...
     @property
     def seconds_left(self) -> float: ...
@@ -169,7 +195,15 @@ class Engine:
     def polishing(self) -> bool: ...
     def resume_polish(self, point: _Array | None) -> None: ...
     def stop(self, status: int) -> None: ...
-    def drive(self, caller: Caller, pause_after: float, stepwise: bool) -> None: ...
+    def drive(
+        self,
+        caller: Caller,
+        pause_after: float,
+        stepwise: bool,
+        stops: Callable[[], bool] | None = None,
+    ) -> None: ...
+    def best_point(self) -> _Array: ...
+    def history(self) -> tuple[NDArray[np.int64], _Array]: ...
     def checkpoint(self, attachments: dict[str, bytes]) -> bytes: ...
     def snapshot(self) -> Snapshot: ...
     def draws(self) -> dict[str, NDArray[Any]]: ...
@@ -178,7 +212,7 @@ class RowRuns:
     def __init__(
         self,
         settings: Settings,
-        fun: UserObjective,
+        scorer: Scorer,
         box: _Array,
         kinds: NDArray[np.intc] | None,
         init: _Array | None,

@@ -26,7 +26,7 @@ MAX_DIM = rules.MAX_DIM
 MAX_POPULATION = rules.MAX_POPULATION
 MAX_COORDINATES = rules.MAX_COORDINATES
 
-cdef object empty = np.empty
+cdef object empty = np.empty, zeros = np.zeros
 cdef Path path
 cdef Error path_error
 if choose_path(&path, &path_error) != OK:
@@ -96,6 +96,7 @@ cdef array_of_points(const State* state, double** rows, size_t count):
 
 include "settings.pxi"
 include "objectives.pxi"
+include "python_functions.pxi"
 include "checkpoints.pxi"
 include "callers.pxi"
 
@@ -170,6 +171,10 @@ cdef class Engine:
     @property
     def best_value(self):
         return self.state.sign * self.state.best.value
+
+    @property
+    def best_violation(self):
+        return max(self.state.best.violation, 0.0)
 
     @property
     def saw_violation(self):
@@ -285,27 +290,31 @@ cdef class Engine:
     def stop(self, int status):
         path.stop_run(self.state, <Status>status)
 
-    def drive(self, Caller caller not None, double pause_after, bint stepwise):
-        """Runs the core's loop for about so many seconds or, if `stepwise`, one generation."""
+    def drive(self, Caller caller not None, double pause_after, bint stepwise, stops=None):
+        """Runs the core's loop for about so many seconds or, if `stepwise`, one generation.
+
+        `stops` is called after each generation, and ends the run by returning True.
+        """
         if caller.dim != self.state.space.dim:
             raise ValueError(f"Expected a function of {self.state.space.dim} variables.")
-        caller.drive(self.state, pause_after, stepwise)
+        caller.drive(self.state, pause_after, stepwise, stops)
 
     def checkpoint(self, dict attachments not None):
         return checkpoint_of(self.state, attachments)
 
-    def snapshot(self):
-        """Copies of what a Result reports, in the caller's variables and sign."""
+    def best_point(self):
+        x = empty(self.state.space.dim)
+        memcpy(data_of(x), point_of(self.state, self.state.best_row),
+               self.state.space.dim * sizeof(double))
+        return x
+
+    def history(self):
+        """Counts of evaluations, and the best value at each."""
         cdef State* state = self.state
-        cdef size_t dim = state.space.dim, entries = state.history.count, k
+        cdef size_t entries = state.history.count, k
         cdef bint ends_in_history = (
             entries and state.history.evaluations[entries - 1] == state.evaluations
         )
-        cdef size_t size = reported_size(state)
-        x, population, values, violations = empty(dim), empty((size, dim)), empty(size), empty(size)
-        memcpy(data_of(x), point_of(state, state.best_row), dim * sizeof(double))
-        path.report_population(state, data_of(population), data_of(values), data_of(violations))
-
         best = empty(entries + (state.evaluations > 0 and not ends_in_history))
         nfev = empty(len(best), np.int64)
         cdef double* out = data_of(best)
@@ -313,14 +322,20 @@ cdef class Engine:
         for k in range(<size_t>len(best)):
             counts[k] = state.history.evaluations[k] if k < entries else state.evaluations
             out[k] = state.sign * (state.history.best[k] if k < entries else state.best.value)
+        return nfev, best
+
+    def snapshot(self):
+        """Copies of what else a Result reports, in the caller's variables and sign."""
+        cdef State* state = self.state
+        cdef size_t size = reported_size(state), k
+        population, values, violations = empty((size, state.space.dim)), empty(size), empty(size)
+        path.report_population(state, data_of(population), data_of(values), data_of(violations))
         return {
-            "x": x,
+            "x": self.best_point(),
             "population": population,
             "population_values": values,
             "population_violations": violations,
-            "violation": max(state.best.violation, 0.0),
-            "history_nfev": nfev,
-            "history_best": best,
+            "violation": self.best_violation,
             "out_of_bounds": state.out_of_bounds,
             "evals_to_target": state.evals_to_target if state.evals_to_target >= 0 else None,
             "nan_count": state.nan_count,

@@ -5,8 +5,7 @@ from libc.string cimport memcpy
 
 from .._core.base.clock cimport seconds
 from .._core.base.errors cimport OK, Error, ErrorCode
-from .._core.engine.drive cimport Evaluator
-from .._core.engine.objective cimport Functions, Objective, compiled_evaluator
+from .._core.engine.objective cimport look_up_choices
 from .._core.engine.report cimport is_success
 from .._core.run.problem cimport Problem
 from .._core.run.space cimport point_of
@@ -26,17 +25,15 @@ cdef packed struct Ending:  # ENDING in _many/outcomes.py
 cdef class RowRuns:
     """Fills `x` and `endings` with a run for each seed.
 
-    `fun` gets the address of the run's row as its data. With a `table`, it gets the table, whose
-    first entry is that address. The caller keeps the rows alive.
+    The objective gets the address of the run's row as its data. With a `table`, it gets the table,
+    whose first entry is that address. All functions are compiled. The caller keeps the rows alive.
     """
 
     cdef readonly size_t finished
     cdef State* state  # of the run in progress, or NULL
     cdef rules.Settings settings
     cdef Problem problem
-    cdef Objective objective
-    cdef Functions functions
-    cdef Evaluator evaluator
+    cdef Scorer scorer
     cdef object owners
     cdef const uint64_t[::1] seeds
     cdef const double[:, ::1] starts
@@ -48,7 +45,7 @@ cdef class RowRuns:
     def __cinit__(
         self,
         Settings settings not None,
-        UserObjective fun not None,
+        Scorer scorer not None,
         const double[:, ::1] box not None,
         const int[::1] kinds,
         const double[:, ::1] init,
@@ -59,8 +56,8 @@ cdef class RowRuns:
         double[:, ::1] x not None,
         Ending[::1] endings not None,
     ):
-        self.settings, self.objective = settings.values, fun.objective
-        self.owners = fun, box, kinds, init
+        self.settings, self.scorer = settings.values, scorer
+        self.owners = box, kinds, init
         self.seeds, self.starts, self.rows, self.table = seeds, starts, rows, table
         self.x, self.endings = x, endings
         self.problem.dim, self.problem.low, self.problem.high = box.shape[1], &box[0, 0], &box[1, 0]
@@ -76,10 +73,8 @@ cdef class RowRuns:
         """Goes on for about so many seconds. If a run fails, returns its exception at once."""
         cdef Error error
         cdef ErrorCode code = OK
-        cdef Alarm alarm = Alarm()
-        self.objective.alarm = &alarm.raised
         try:
-            with alarm, nogil:
+            with alarm_on(&self.scorer.alarmed), nogil:
                 code = self.run_until(seconds() + pause_after, &error)
             check(code, &error)
         except Exception as failure:
@@ -96,7 +91,7 @@ cdef class RowRuns:
             if self.state == NULL:
                 code = self.begin_run(error)
             if code == OK:
-                code = path.drive(self.state, &self.evaluator, pause_at - now, False, error)
+                code = path.drive(self.state, &self.scorer.evaluator, pause_at - now, False, error)
             if code == OK and self.state.status != RUNNING:
                 self.end_run()
             now = seconds()
@@ -109,12 +104,11 @@ cdef class RowRuns:
         if self.starts is not None:
             self.problem.x0 = &self.starts[self.finished, 0]
         if self.table is None:
-            self.objective.data = <void*>self.rows[self.finished]
+            self.scorer.fun.data = <void*>self.rows[self.finished]
         else:
             self.table[0] = self.rows[self.finished]
-            self.objective.data = &self.table[0]
-        self.functions = Functions(&self.objective, NULL)
-        self.evaluator = compiled_evaluator(&self.functions)
+            self.scorer.fun.data = &self.table[0]
+        self.scorer.evaluator.pacer.stride = 1  # this row may be dearer than the last
         return path.start_run(&self.settings, &self.problem, &self.state, error)
 
     cdef void end_run(self) noexcept nogil:
@@ -122,8 +116,9 @@ cdef class RowRuns:
         cdef Ending* ending = &self.endings[self.finished]
         memcpy(&self.x[self.finished, 0], point_of(state, state.best_row),
                state.space.dim * sizeof(double))
+        look_up_choices(&self.scorer.choices, &self.x[self.finished, 0])
         ending.fun = state.sign * state.best.value
-        ending.constraint_violation = 0
+        ending.constraint_violation = max(state.best.violation, 0.0)
         ending.nfev, ending.nit = state.evaluations, state.generations
         ending.nan_count, ending.status = state.nan_count, state.status
         ending.success = is_success(state)

@@ -1,13 +1,17 @@
 # Part of extension.pyx: the objectives that run without the GIL.
 
+cimport cython
+from cpython.exc cimport PyErr_Occurred, PyErr_WriteUnraisable
 from cpython.pycapsule cimport (
     PyCapsule_CheckExact, PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer,
 )
-from libc.stdint cimport uintptr_t
+from libc.stdint cimport int64_t, uintptr_t
 
-from .._core.base.errors cimport Error, ErrorCode
 from .._core.base.lanes cimport MAX_WIDTH
-from .._core.engine.objective cimport BatchFunction, Objective, PointFunction, evaluate_rows
+from .._core.engine.objective cimport (
+    BatchFunction, Objective, PointFunction, VectorFunction, add_component,
+)
+from .._core.engine.scoring cimport Matrix, multiply
 from .._core.functions.builtin cimport Builtin
 
 import sys
@@ -18,6 +22,7 @@ cdef dict alarms = {}  # the innermost Alarm of each thread that has one
 cdef object earlier_hook = None
 
 
+@cython.internal
 cdef class Alarm:
     """Raises, at the end of its block, an exception that a C callback could not pass on.
 
@@ -25,7 +30,7 @@ cdef class Alarm:
     or junk, which would pass for a value of the objective.
     """
 
-    cdef bint raised
+    cdef bint* raised
     cdef object exception
     cdef Alarm outer
 
@@ -44,8 +49,14 @@ cdef class Alarm:
             alarms[get_ident()] = self.outer
         if not alarms and sys.unraisablehook is sound_alarm:
             sys.unraisablehook = earlier_hook
-        if self.raised:
+        if self.raised[0]:
             raise self.exception
+
+
+cdef Alarm alarm_on(bint* flag):
+    cdef Alarm alarm = Alarm.__new__(Alarm)
+    alarm.raised, flag[0] = flag, False
+    return alarm
 
 
 def sound_alarm(report):
@@ -55,85 +66,92 @@ def sound_alarm(report):
     from_callback = "ctypes callback" in where or "cffi callback" in where
     if alarm is None or not (from_callback or isinstance(report.object, str)):
         earlier_hook(report)
-    elif not alarm.raised:
-        alarm.raised, alarm.exception = True, report.exc_value
+    elif not alarm.raised[0]:
+        alarm.raised[0], alarm.exception = True, report.exc_value
 
 
-cdef evaluate_points(Objective objective, const double[:, ::1] points):
-    cdef size_t count = points.shape[0], k
-    cdef Error error
-    cdef ErrorCode code
-    if <size_t>points.shape[1] != objective.dim:
-        raise ValueError(f"Expected {objective.dim} columns, not {points.shape[1]}.")
-    values, addresses = empty(count), empty(count, np.uintp)
-    cdef double* out = data_of(values)
-    cdef double** rows = <double**>data_of(addresses)
-    for k in range(count):
-        rows[k] = <double*>&points[k, 0]
-    with Alarm() as alarm:
-        objective.alarm = &(<Alarm>alarm).raised
-        with nogil:
-            code = evaluate_rows(&objective, rows, &count, out, &error)
-    check(code, &error)
-    return values
+cdef void report_pending_error() noexcept with gil:
+    # A parallel loop of numba's leaves its exception set on the thread, and returns as if all is well.
+    if PyErr_Occurred() != NULL:
+        PyErr_WriteUnraisable("a parallel loop")
 
 
-cdef class CompiledObjective:
-    """An objective that runs without the GIL. Several threads may call `evaluate` at once."""
+# For the wrappers of numba functions.
+ADD_COMPONENT = <uintptr_t><void*>add_component
+REPORT_PENDING_ERROR = <uintptr_t><void*>report_pending_error
+
+
+cdef class Callee:
+    """A function that a Scorer can call."""
 
     cdef Objective objective
+    cdef bint takes_indices  # of choices, in place of their options
 
-    def __cinit__(self):
-        if type(self) is CompiledObjective:
-            raise TypeError("CompiledObjective is only a base class.")
+    cdef Callee for_one_thread(self):
+        return self
 
-    @property
-    def dim(self):
-        return self.objective.dim
+
+cdef class MatrixProduct(Callee):
+    cdef Matrix matrix
+    cdef object owners
+
+    def __cinit__(
+        self,
+        const int64_t[::1] starts not None,
+        const int64_t[::1] columns not None,
+        const double[::1] weights not None,
+        size_t dim,
+    ):
+        self.owners = starts, columns, weights
+        self.matrix.height, self.matrix.starts = starts.shape[0] - 1, &starts[0]
+        if weights.shape[0]:
+            self.matrix.columns, self.matrix.weights = &columns[0], &weights[0]
+        self.objective.of_vector, self.objective.data = multiply, &self.matrix
+        self.objective.dim, self.objective.only_reads = dim, True
+
+
+cdef class CompiledObjective(Callee):
+    """A function that runs without the GIL. Several threads may call `evaluate` at once."""
 
     @property
     def takes_batches(self):
         return self.objective.of_batch != NULL
 
-    def evaluate(self, const double[:, ::1] points not None):
-        return evaluate_points(self.objective, points)
+    def evaluate(self, points):
+        return Scorer(self, [], {}, self.objective.dim).score(points)[0]
 
 
 cdef class UserObjective(CompiledObjective):
-    """A C function and its data, by address. It keeps their owners alive."""
+    """A C function of a "point", a "batch" or, for a constraint, a "vector"; and its data."""
 
     cdef object owners
 
-    def __cinit__(self, uintptr_t address, bint takes_batches, uintptr_t data, size_t dim, owners):
+    def __cinit__(self, uintptr_t address, str kind, uintptr_t data, size_t dim, owners):
         if address == 0:
             raise ValueError("fun is a null pointer. Pass a pointer to a function.")
-        if takes_batches:
+        if kind == "batch":
             self.objective.of_batch = <BatchFunction>address
+        elif kind == "vector":
+            self.objective.of_vector = <VectorFunction>address
         else:
             self.objective.of_point = <PointFunction>address
         self.objective.data, self.objective.dim, self.owners = <void*>data, dim, owners
 
 
-cdef give_columns(Builtin* function):
-    # Returns the owner of the function's new working space.
-    space = empty((function.dim + 1) * MAX_WIDTH)
-    function.columns = <double*>((<size_t>data_of(space) + 63) // 64 * 64)
-    return space
-
-
 cdef class BuiltinObjective(CompiledObjective):
-    """A test function at one dimension. It has working space to drive one engine at a time."""
+    """A test function at one dimension. With noise it counts its calls, so it serves one thread."""
 
     cdef Builtin function
-    cdef object columns
+    cdef object formula, columns
     cdef const double[::1] offset
 
     def __cinit__(self, str formula, size_t dim, offset=None, noise_seed=None, noise_drawn=0):
-        self.function.formula = path.find_formula(formula.encode())
+        self.formula, self.function.formula = formula, path.find_formula(formula.encode())
         if self.function.formula == NULL or dim == 0:
             raise ValueError(f"There is no formula {formula!r} in {dim} variables.")
         self.objective.dim = self.function.dim = dim
-        self.columns = give_columns(&self.function)
+        self.columns, self.offset = empty((dim + 1) * MAX_WIDTH), None
+        self.function.columns = <double*>((<size_t>data_of(self.columns) + 63) // 64 * 64)
         if offset is not None:
             self.offset = np.ascontiguousarray(np.broadcast_to(offset, dim))
             self.function.offset = &self.offset[0]
@@ -143,13 +161,13 @@ cdef class BuiltinObjective(CompiledObjective):
         self.objective.of_rows = path.evaluate_builtin
         self.objective.data = &self.function
 
-    def evaluate(self, const double[:, ::1] points not None):
-        cdef Builtin function = self.function
-        cdef Objective objective = self.objective
-        self.function.noise_drawn += points.shape[0]
-        _columns = give_columns(&function)
-        objective.data = &function
-        return evaluate_points(objective, points)
+    cdef Callee for_one_thread(self):
+        cdef BuiltinObjective twin
+        if self.function.noisy:
+            return self
+        twin = BuiltinObjective(self.formula, self.function.dim)  # with its own working space
+        twin.offset, twin.function.offset = self.offset, self.function.offset
+        return twin
 
 
 def is_capsule(candidate):

@@ -4,13 +4,17 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from .._problem.compiled import suits_threads
+from .._problem.builtin import Function
+from .._problem.calls import Call
+from .._problem.space import Space
 from .reading import read_objective
 
 
 def portable(text: str, fun: Callable[..., Any], vectorized: bool) -> Callable[..., Any]:
     """A compiled function stays as it is, for it runs on threads."""
-    return fun if suits_threads(fun, vectorized=vectorized) else FromFile(text, fun)
+    if isinstance(fun, Function) or Call(fun, Space([(0, 1)]), (), vectorized).suits_threads:
+        return fun
+    return FromFile(text, fun)
 
 
 class FromFile:

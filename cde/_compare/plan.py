@@ -9,8 +9,9 @@ import numpy as np
 
 from .._drive.solve import solve
 from .._problem.bounds import Bounds
-from .._problem.calls import Objective
+from .._problem.calls import Call, Objective
 from .._problem.compiled import one_at_a_time
+from .._problem.space import Space
 from .._util.checks import shown
 from ..methods import Method
 from ..methods._method import settings_of
@@ -25,6 +26,9 @@ class Task(Goal):
     bounds: Bounds
     start: dict[str, Any]  # options that say where a run starts
     call: dict[str, Any]  # options that say how fun is called
+
+    def objective(self) -> Call:
+        return Call(self.fun, Space(self.bounds), **self.call)
 
     def run_options(self) -> dict[str, Any]:
         return {**self.limits, **self.start, "target": self.target}
@@ -74,7 +78,7 @@ class Plan:
         method, task = self._methods_in_order[job.method], self.tasks[job.problem]
         seed = self.run_seed(job.problem, job.run)
         try:
-            with one_at_a_time([task.fun]):
+            with one_at_a_time(task.objective().needs_turns):
                 options: Any = task.run_options() | task.call | {"seed": seed}
                 if self.stop_at_target:
                     result = method.minimize(task.fun, task.bounds, **options)

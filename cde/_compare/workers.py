@@ -9,9 +9,8 @@ from typing import NamedTuple
 from .._drive.pools.base import Pool
 from .._drive.pools.pool import open_pool
 from .._drive.progress import Progress
-from .._problem.compiled import suits_threads
 from .._run.workers import Workers, read_workers
-from .plan import Job, Plan, Task
+from .plan import Job, Plan
 from .records import Record, Records
 
 
@@ -32,7 +31,7 @@ def open_shares(plan: Plan, workers: "Workers | None", stack: ExitStack) -> list
         pool = open_pool(count, _only(plan, group).perform, threaded=threaded)
         return Share(stack.enter_context(pool), plan.jobs(group))
 
-    compiled = [index for index in problems if _releases_gil(plan.tasks[index])]
+    compiled = [index for index in problems if plan.tasks[index].objective().suits_threads]
     python = sorted({*problems} - {*compiled})
     try:
         first = share(python, chosen, threaded=False)  # they are the ones that may fail
@@ -64,10 +63,6 @@ def execute(shares: list[Share], records: Records, progress: bool) -> None:
     finally:
         if bar is not None:
             bar.close()
-
-
-def _releases_gil(task: Task) -> bool:
-    return suits_threads(task.fun, **task.call)
 
 
 def _only(plan: Plan, problems: list[int]) -> Plan:

@@ -30,32 +30,31 @@ class Answer(NamedTuple):
 class ChunkTask:
     def __init__(self, problem: PreparedProblem, noise_seed: int) -> None:
         self._problem, self._noise_seed = problem, noise_seed
-        self._functions = [call.fun for call in problem.calls]
+        self._needs_turns = any(call.needs_turns for call in problem.calls)
         self._errstate: Any = np.geterr()
 
     def __call__(self, chunk: Chunk) -> Answer:
         noise = Noise(self._noise_seed, chunk.first)
         outer_noise = run_noise.set(noise)
         try:
-            with one_at_a_time(self._functions), np.errstate(**self._errstate):
+            with one_at_a_time(self._needs_turns), np.errstate(**self._errstate):
                 return self._answer(chunk, noise)
         finally:
             run_noise.reset(outer_noise)
 
     def _answer(self, chunk: Chunk, noise: Noise) -> Answer:
         problem = self._problem.with_noise(noise)
+        score = problem.scorer().score if problem.is_direct else problem.score_rows
+        step = chunk.step if problem.takes_rows else 1
         scores: list[tuple[float, float]] = []
         began = now = time.perf_counter()
         slowest, failure = 0.0, None
         try:
             while (done := len(scores)) < len(chunk.points) and now - began <= chunk.patience:
                 noise.drawn = chunk.first + done
-                if problem.takes_rows:
-                    values, violations = problem.score_rows(chunk.points[done : done + chunk.step])
-                    excess = [0.0] * len(values) if violations is None else violations.tolist()
-                    scores.extend(zip(values.tolist(), excess, strict=True))
-                else:
-                    scores.append(problem.score_point(chunk.points[done]))
+                values, violations = score(chunk.points[done : done + step])
+                excess = [0.0] * len(values) if violations is None else violations.tolist()
+                scores.extend(zip(values.tolist(), excess, strict=True))
                 before, now = now, time.perf_counter()
                 slowest = max(slowest, (now - before) / (len(scores) - done))
         except Cancelled:

@@ -5,31 +5,35 @@ from types import FunctionType
 from .._binding import Caller
 from .._problem.prepared import PreparedProblem
 from .._run.state import RunState
+from .loop import Stops
 
 SIGNAL_INTERVAL = 0.05  # seconds that a compiled run may keep Ctrl-C waiting
+_GIL_INTERVAL = 0.005
 
 
 class Inline:
     def __init__(self, run: RunState, problem: PreparedProblem) -> None:
         self._run, self._problem = run, problem
         self._caller = self._new_caller()
-        call = problem.objective
-        self._is_compiled = problem.is_direct and call.compiled is not None
-        # An objective written in C runs no bytecode, so other threads get a turn when we return.
-        self._may_keep_gil = problem.is_direct and not (
-            self._is_compiled or isinstance(call.fun, FunctionType)
+        self._releases_gil = problem.is_direct and any(
+            call.compiled is not None for call in problem.calls
+        )
+        # Functions written in C run no bytecode: signals and other threads wait until we return.
+        self._runs_bytecode = not problem.is_direct or any(
+            isinstance(call.fun, FunctionType) for call in problem.calls
         )
 
-    def advance(self, pause_after: float, stepwise: bool) -> None:
+    def advance(self, pause_after: float, stepwise: bool, stops: Stops = None) -> None:
         engine = self._run.engine
         if engine.early_count:  # workers left gaps in the batch, and the noise must skip with us
             self._seek()
-            engine.drive(self._caller, 0, stepwise)
+            engine.drive(self._caller, 0, True, stops)
             self._seek()
-        elif self._is_compiled:
-            engine.drive(self._caller, min(pause_after, SIGNAL_INTERVAL), stepwise)
+        elif self._runs_bytecode:
+            engine.drive(self._caller, pause_after, stepwise, stops)
         else:
-            engine.drive(self._caller, pause_after, stepwise or self._may_keep_gil)
+            interval = SIGNAL_INTERVAL if self._releases_gil else _GIL_INTERVAL
+            engine.drive(self._caller, min(pause_after, interval), stepwise, stops)
 
     def _seek(self) -> None:
         self._problem.seek(self._run.engine.evaluations)
@@ -38,5 +42,5 @@ class Inline:
     def _new_caller(self) -> Caller:
         caller = self._problem.caller()
         if self._run.recording is not None:
-            caller.record = self._run.record
+            caller.reserve = self._run.recording.reserve
         return caller

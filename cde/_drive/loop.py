@@ -2,33 +2,42 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, TypeAlias
 
+from .._binding import Engine
 from .._result import Status
-from .._run.state import RunState
+from .._run.state import STATUSES, RunState
 from .pools.cancellation import check_cancelled, is_cancelled
 from .progress import REFRESH_SECONDS, Progress
 
 if TYPE_CHECKING:
     from .autosave import Autosave
 
+Stops: TypeAlias = Callable[[], bool] | None  # asked after each generation
+
 
 class Evaluator(Protocol):
-    def advance(self, pause_after: float, stepwise: bool) -> None:
+    def advance(self, pause_after: float, stepwise: bool, stops: Stops) -> None:
         """Returns within about so many seconds and, if `stepwise`, when a generation ends."""
+
+
+def consult(engine: Engine, stops: Stops, generations_before: int) -> None:
+    """For an evaluator that has gone on by one generation at most."""
+    if stops is not None and engine.generations > generations_before and stops():
+        engine.stop(STATUSES.index(Status.CALLBACK))
 
 
 def drive(
     run: RunState,
     evaluator: Evaluator,
     *,
-    stops: Callable[[], bool] | None = None,
+    stops: Stops = None,
     polish: Callable[[Callable[[], None]], None] | None = None,
     autosave: "Autosave | None" = None,
     bar: Progress | None = None,
     stepwise: bool = False,
 ) -> None:
-    """`stops` is asked after each generation. `polish` gets a function to call at each point."""
+    """`polish` gets a function to call at each point."""
     engine = run.engine
     pause_after = math.inf if bar is None and is_cancelled.get() is None else REFRESH_SECONDS
 
@@ -40,13 +49,15 @@ def drive(
             stage = "polishing" if engine.polishing and not run.done else ""
             bar.update(engine.evaluations, f"best {engine.best_value:.6g}", stage)
 
+    def reports_and_stops() -> bool:
+        report()  # so that a callback finds its generation saved, if a save is due
+        return stops is not None and stops()
+
+    asked = stops if stops is None or autosave is None else reports_and_stops
     while not run.done:
-        generations = engine.generations
         if polish is not None and run.awaits_polish:
             polish(report)
         else:
             seconds = min(pause_after, autosave.seconds_left) if autosave else pause_after
-            evaluator.advance(seconds, stepwise or stops is not None)
+            evaluator.advance(seconds, stepwise, asked)
         report()
-        if stops is not None and engine.generations > generations and stops():
-            run.stop(Status.CALLBACK)

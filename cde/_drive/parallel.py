@@ -3,12 +3,11 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
 
 import numpy as np
 
-from .._problem.compiled import suits_threads
-from .._problem.pointers import function_pointer
 from .._problem.prepared import PreparedProblem
 from .._result import Status
 from .._run.state import RunState
@@ -16,11 +15,11 @@ from .._run.workers import Workers
 from .._util.seeds import seed_word
 from .chunks import Answer, Chunk, ChunkTask
 from .inline import Inline
+from .loop import Stops, consult
 from .pools.base import Pool
+from .pools.executors import THREAD_LATENCY
 from .pools.pool import open_pool
-from .sharing import Sharing
-
-_INLINE_SECONDS = 0.02  # between looks at whether evaluations are still too cheap to share
+from .sharing import INLINE_SECONDS, Ledger, Sharing
 
 
 @contextmanager
@@ -28,37 +27,23 @@ def open_parallel(
     run: RunState, problem: PreparedProblem, workers: Workers, is_saved: bool
 ) -> Iterator["Parallel"]:
     """An exception leaves the block with no worker running, and every finished value told."""
-    threaded = _needs_threads(problem)
-    with open_pool(workers, ChunkTask(problem, seed_word(run.seed)), threaded=threaded) as pool:
-        evaluator = Parallel(run, problem, pool, threaded and isinstance(workers, int), is_saved)
-        try:
-            yield evaluator
-        finally:
-            if pool.pending:
-                for chunk, answer in pool.salvage():
-                    evaluator.tell(chunk, answer)
-
-
-def _needs_threads(problem: PreparedProblem) -> bool:
-    """If all the functions release the GIL, or one is a C pointer, which cannot travel."""
-    calls = problem.calls
-    return any(function_pointer(call.fun) is not None for call in calls) or all(
-        suits_threads(call.fun, call.args, call.vectorized) for call in calls
-    )
+    with ExitStack() as stack:
+        yield Parallel(run, problem, workers, is_saved, stack)
 
 
 class Parallel:
+    """A compiled problem begins in this thread, and goes to a pool only while that gains."""
+
     def __init__(
         self,
         run: RunState,
         problem: PreparedProblem,
-        pool: Pool[Chunk, Answer],
-        may_work_here: bool,
+        workers: Workers,
         is_saved: bool,
+        stack: ExitStack,
     ) -> None:
         self._run, self._engine, self._problem = run, run.engine, problem
-        self._pool, self._sharing = pool, Sharing(pool.latency, run.space.dim)
-        self._may_work_here, self._is_saved = may_work_here, is_saved
+        self._workers, self._is_saved, self._stack = workers, is_saved, stack
         self._splits_evenly = problem.objective.wants_batches
         self._first = self._end = 0  # the numbers of the evaluations in the batch
         self._points = np.empty((0, 0))
@@ -66,40 +51,69 @@ class Parallel:
         self._round: list[int] = []  # the sizes of the next chunks
         self._inline: Inline | None = None
         self._has_progressed = False
+        self._sharing = Sharing(THREAD_LATENCY, run.space.dim)
+        self._ledger = Ledger()
+        self._may_work_here = isinstance(workers, int) and (
+            problem.is_compiled or problem.has_pointer
+        )
+        if not self._may_work_here:
+            self._pool  # noqa: B018  # a problem that cannot travel is refused now
 
-    def advance(self, pause_after: float, stepwise: bool) -> None:
-        engine, pause_at = self._engine, time.monotonic() + pause_after
-        if engine.evaluations >= self._end:
+    @cached_property
+    def _pool(self) -> Pool[Chunk, Answer]:
+        problem = self._problem
+        task = ChunkTask(problem, seed_word(self._run.seed))
+        pool = self._stack.enter_context(
+            open_pool(self._workers, task, threaded=problem.needs_threads)
+        )
+        self._stack.callback(self._salvage, pool)
+        self._sharing.set_latency(pool.latency)
+        return pool
+
+    def _salvage(self, pool: Pool[Chunk, Answer]) -> None:
+        if pool.pending:
+            for chunk, answer in pool.salvage():
+                self.tell(chunk, answer)
+
+    def advance(self, pause_after: float, stepwise: bool, stops: Stops) -> None:
+        engine, began = self._engine, time.monotonic()
+        before, generations = engine.evaluations, engine.generations
+        if before >= self._end:
             self._sharing.begin_batch()
-            if self._is_too_cheap():
-                return self._advance_here(pause_after, stepwise)
+            if self._is_better_here():
+                return self._advance_here(pause_after, stepwise, stops)
             self._begin_batch()
         while engine.evaluations < self._end and not self._run.done:
-            self._step(pause_at)
-            if time.monotonic() >= pause_at:
+            self._step(began + pause_after)
+            if time.monotonic() >= began + pause_after:
                 break
+        self._ledger.note_shared(time.monotonic() - began, engine.evaluations - before)
         if self._run.awaits_polish:
             self._problem.seek(engine.evaluations)
-        return None
+        return consult(engine, stops, generations)
 
     def tell(self, chunk: Chunk, answer: Answer) -> None:
         if answer.scores:
             values, violations = np.array(answer.scores).T.copy()
             self._run.tell_at(chunk.first, chunk.points[: len(values)], values, violations)
 
-    def _is_too_cheap(self) -> bool:
-        is_cheap = self._may_work_here and not self._sharing.is_worth_sharing(self._engine.pending)
-        return is_cheap and not self._engine.early_count
+    def _is_better_here(self) -> bool:
+        if not self._may_work_here or self._engine.early_count:
+            return False
+        return self._ledger.wait > 0 or not self._sharing.is_worth_sharing(self._engine.pending)
 
-    def _advance_here(self, pause_after: float, stepwise: bool) -> None:
+    def _advance_here(self, pause_after: float, stepwise: bool, stops: Stops) -> None:
         engine = self._engine
         if self._inline is None:
             self._problem.seek(engine.evaluations)
             self._inline = Inline(self._run, self._problem)
-        stretch = 0 if self._sharing.is_worth_sharing(engine.size) else _INLINE_SECONDS
+        is_brief = self._ledger.wait <= 0 and self._sharing.is_worth_sharing(engine.size)
+        stretch = 0 if is_brief else INLINE_SECONDS  # if only this batch is too small to share
         before, began = engine.evaluations, time.perf_counter()
-        self._inline.advance(min(pause_after, stretch), stepwise)
-        self._sharing.note(time.perf_counter() - began, engine.evaluations - before)
+        self._inline.advance(min(pause_after, stretch), stepwise, stops)
+        seconds, count = time.perf_counter() - began, engine.evaluations - before
+        self._sharing.note(seconds, count)
+        self._ledger.note_alone(seconds, count)
 
     def _begin_batch(self) -> None:
         self._inline, self._round = None, []

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+INLINE_SECONDS = 0.01  # between looks at whether evaluations are still too cheap to share
+
 _LEAST_LATENCIES = 10  # of work in a chunk, so that its round trip costs a tenth
 _MOST_SECONDS = 0.2
 _STEP_SECONDS = 0.005  # compiled functions cannot be interrupted
@@ -12,6 +14,8 @@ _FAIR_SAMPLE = 32
 # a coordinate takes about 5 ns. Two threads gain only on an evaluation that costs over twice that.
 _LEAST_PER_POINT = 2e-6
 _LEAST_PER_COORDINATE = 1e-8
+_TOLERATED_LOSS = 5e-4  # seconds
+_WAIT_PER_LOSS = 30
 
 
 class _Tally(NamedTuple):
@@ -24,10 +28,13 @@ class Sharing:
     """Goes by what evaluations have cost lately: in this batch and the one before, or more."""
 
     def __init__(self, latency: float, dim: int) -> None:
-        self._least = _LEAST_LATENCIES * latency
+        self.set_latency(latency)
         self._least_cost = _LEAST_PER_POINT + dim * _LEAST_PER_COORDINATE
         self._earlier = self._current = _Tally()
         self.cost = math.inf  # mean seconds for one evaluation
+
+    def set_latency(self, latency: float) -> None:
+        self._least = _LEAST_LATENCIES * latency
 
     def begin_batch(self) -> None:
         if self._current.points >= _FAIR_SAMPLE:
@@ -68,3 +75,28 @@ class Sharing:
 
     def patience(self, size: int) -> float:
         return _MARGIN * size * self.cost + self._least
+
+
+class Ledger:
+    """What sharing has really gained over working alone. A loss is followed by a far longer wait.
+
+    Attributes
+    ----------
+    wait : the seconds to work alone before the next try
+    """
+
+    def __init__(self) -> None:
+        self.wait = INLINE_SECONDS  # so that starting threads costs a short run nothing
+        self._cost_alone, self._balance = math.inf, 0.0
+
+    def note_alone(self, seconds: float, count: int) -> None:
+        self.wait = max(self.wait - seconds, 0)
+        if count and seconds >= INLINE_SECONDS / 2:
+            self._cost_alone = seconds / count
+
+    def note_shared(self, seconds: float, count: int) -> None:
+        if not count or seconds > INLINE_SECONDS:  # too long for hand-overs to be the cause
+            return
+        self._balance = min(self._balance + count * self._cost_alone - seconds, INLINE_SECONDS)
+        if self._balance < -_TOLERATED_LOSS:
+            self.wait, self._balance = -_WAIT_PER_LOSS * self._balance, 0.0

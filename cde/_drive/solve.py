@@ -1,6 +1,5 @@
 """`minimize`: reads its arguments, and plugs the problem and the workers into the loop."""
 
-from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
@@ -12,6 +11,7 @@ from .._problem.constraints import read_constraints
 from .._problem.prepared import PreparedProblem
 from .._problem.space import Space
 from .._result import Result, Status, attach_result
+from .._run.callback import asking
 from .._run.options import Options, refuse_unknown
 from .._run.reporting import result_of
 from .._run.state import RunState
@@ -55,7 +55,7 @@ def solve(settings: Settings, fun: Objective, bounds: Bounds, options: Options) 
             drive(
                 run,
                 evaluator,
-                stops=None if callback is None else partial(_stops, callback, run),
+                stops=None if callback is None else asking(callback, run),
                 polish=None if solver is None else partial(polish, run, problem, solver),
                 autosave=autosave,
                 bar=bar,
@@ -80,16 +80,3 @@ def _open_evaluator(
     from .parallel import open_parallel
 
     return open_parallel(run, problem, workers, is_saved)
-
-
-def _stops(callback: Callable[[Result], object], run: RunState) -> bool:
-    try:
-        returned = callback(result_of(run))
-    except StopIteration:
-        return True
-    try:
-        return bool(returned)
-    except (TypeError, ValueError):
-        raise TypeError(
-            f"callback returned {shown(returned)}. Return True to stop, or None to go on."
-        ) from None

@@ -1,19 +1,18 @@
 """Fits a chunk of rows: in one compiled loop if it can, else by a call of `minimize` for each."""
 
 import time
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._binding import RowRuns, UserObjective
+from .._binding import RowRuns
 from .._drive.inline import SIGNAL_INTERVAL
 from .._drive.polish import read_solver
 from .._drive.pools.cancellation import check_cancelled
 from .._problem.bounds import Bounds, first_items, is_ordered
 from .._problem.calls import Call, Objective
-from .._problem.compiled import compile_objective, has_own_threads, is_jitted, one_at_a_time
+from .._problem.compiled import one_at_a_time
 from .._problem.constraints import MAX_CONSTRAINTS, read_constraints
 from .._problem.pointers import function_pointer
 from .._problem.prepared import PreparedProblem
@@ -25,7 +24,6 @@ from .._util.extras import instance_of
 from ..functions import Function
 from ..methods import Method
 from ..methods._method import settings_of
-from .jitted import JittedCall, NoCompiledForm
 from .outcomes import Outcomes
 
 
@@ -60,37 +58,28 @@ class Job:
             read_solver(options["polish"])
         conditions = read_constraints(options.get("constraints"), space, vectorized)
         _check_call(fun, sample, self._args)
-        problem = PreparedProblem(Call(fun, space, (sample, *self._args), vectorized), conditions)
+        is_packed = _is_packed(sample)
+        # It gives a numba function its types. Each fit then puts its own row in this one's place.
+        row = np.zeros((1, *sample.shape[1:]), sample.dtype)[0] if is_packed else sample
+        call = Call(fun, space, () if self._is_pointer else (row, *self._args), vectorized)
+        self._problem = problem = PreparedProblem(call, conditions)
         self._settings = settings_of(method)
         begin(self._settings, problem, options)
-        self._functions = [each.fun for each in problem.calls]
-
-        self._objective: UserObjective | None = None
-        self._jitted: JittedCall | None = None
-        if not (conditions or has_solver or space.choices()):
-            self._compile(vectorized)
-
-    def _compile(self, vectorized: bool) -> None:
-        fun, sample, dim = self._fun, self._sample, self.space.dim
-        if self._is_pointer:
-            self._objective = compile_objective(fun, dim)
-        elif is_jitted(fun) and self.space.is_plain and not vectorized and _is_packed(sample):
-            with suppress(NoCompiledForm):
-                self._jitted = JittedCall(fun, sample, self._args)
-                self._objective = compile_objective(self._jitted.cfunc, dim)
+        self._is_compiled = problem.is_compiled and is_packed and not has_solver
+        self._needs_turns = any(each.has_own_threads for each in problem.calls)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Job, (self._fun, self.space.as_bounds(), self._method, self._options, self._sample)
 
     @property
     def suits_threads(self) -> bool:
-        return self._is_pointer or (self._jitted is not None and not has_own_threads(self._fun))
+        return self._is_pointer or (self._is_compiled and not self._needs_turns)
 
     def __call__(self, chunk: Chunk) -> Outcomes:
-        with one_at_a_time(self._functions):
+        with one_at_a_time(self._needs_turns):
             began = time.perf_counter()
-            if self._objective is not None:
-                self._fit_compiled(chunk, self._objective)
+            if self._is_compiled:
+                self._fit_compiled(chunk)
             else:
                 for index in range(len(chunk.seeds)):
                     check_cancelled()
@@ -98,13 +87,14 @@ class Job:
         chunk.outcomes.seconds = time.perf_counter() - began
         return chunk.outcomes
 
-    def _fit_compiled(self, chunk: Chunk, objective: UserObjective) -> None:
+    def _fit_compiled(self, chunk: Chunk) -> None:
         count, space, outcomes = len(chunk.seeds), self.space, chunk.outcomes
         # A chunk from another process may be read-only, and is not always aligned.
         rows, seeds = np.require(chunk.rows, requirements=["C", "A", "W"]), chunk.seeds.copy()
         addresses = rows.ctypes.data + rows.nbytes // count * np.arange(count, dtype=np.uintp)
-        table = None if self._jitted is None else self._jitted.table.copy()
-        problem = self._settings, objective, space.box, space.kinds, self._init
+        jitted = self._problem.objective.jitted
+        table = None if jitted is None else jitted.table.copy()
+        problem = self._settings, self._problem.scorer(), space.box, space.kinds, self._init
         runs = RowRuns(*problem, seeds, chunk.x0, addresses, table, outcomes.x, outcomes.endings)
         while runs.finished < count:
             check_cancelled()

@@ -1,14 +1,19 @@
 """Calls one of the user's functions at the engine's points, in the form that it takes."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeAlias
 
-from .._binding import CompiledObjective
+import numpy as np
+
+from .._binding import ArrayFunction, Callee, CompiledObjective, KeywordFunction, UserObjective
 from .._util.checks import Array, shown
+from .._util.extras import instance_of
 from .._util.seeds import Noise
 from .builtin import Function, compile_builtin, is_noisy
 from .compiled import compile_objective
+from .jitted import JittedCall, compile_jitted, has_parallel_loop, is_jitted
+from .keywords import Variable, by_position, place_args
 from .space import Space
 
 Objective: TypeAlias = Callable[..., Any]
@@ -24,42 +29,84 @@ class Call:
         args: tuple[Any, ...] = (),
         vectorized: bool = False,
         noise: Noise | None = None,
+        as_constraint: bool = False,
     ) -> None:
         self.fun, self.space, self.args, self.vectorized = fun, space, args, vectorized
-        self.noise = noise
+        self.noise, self._as_constraint = noise, as_constraint
         self.is_noisy = is_noisy(fun)
-        self.compiled: CompiledObjective | None
+        self.jitted: JittedCall | None = None
+        self.compiled: CompiledObjective | None = None
         if isinstance(fun, Function):
             if args:
                 raise TypeError(f"args is {shown(args)}, but {fun.name} takes none. Leave it out.")
             self.compiled = compile_builtin(fun, space.dim, noise)
-        else:
-            self.compiled = compile_objective(fun, space.dim, args, vectorized)
+        elif not is_jitted(fun):
+            self.compiled = compile_objective(fun, space.dim, args)
+        elif not vectorized and (jitted := compile_jitted(fun, space, args, as_constraint)):
+            self.jitted, table = jitted, jitted.table.ctypes.data
+            self.compiled = UserObjective(
+                jitted.cfunc.address, jitted.kind, table, space.dim, jitted
+            )
         if self.compiled is not None and space.non_numeric:
             raise TypeError(
                 f"fun is compiled, but {space.place('bounds', space.non_numeric[0])} holds other "
                 "things than numbers. Use cde.Integer, and look the option up in the function."
             )
-        self.takes_rows = vectorized or self.compiled is not None
+        self.is_vectorized = vectorized and self.compiled is None
         self.wants_batches = vectorized or bool(self.compiled and self.compiled.takes_batches)
-        self._by_name = fun
-        if args and space.names is not None and self.compiled is None:
-            self._by_name = _with_args(fun, args, space.names)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Call, (self.fun, self.space, self.args, self.vectorized, self.noise)
+        given = self.fun, self.space, self.args, self.vectorized, self.noise
+        return Call, (*given, self._as_constraint)
 
     def with_noise(self, noise: Noise) -> "Call":
         return Call(self.fun, self.space, self.args, self.vectorized, noise)
 
+    @property
+    def has_own_threads(self) -> bool:
+        """numba's fallback thread pool ends the process if two threads enter it."""
+        fun: Any = self.fun if self.jitted is None else self.jitted.cfunc
+        if instance_of(fun, "numba.core.ccallback", "CFunc"):
+            return has_parallel_loop(fun)
+        return is_jitted(fun) and bool(fun.targetoptions.get("parallel"))
+
+    @property
+    def needs_turns(self) -> bool:
+        """Whether threads must not be in the function at the same time."""
+        return self.has_own_threads or (self.jitted is not None and self.jitted.may_write_args)
+
+    @property
+    def suits_threads(self) -> bool:
+        return self.compiled is not None and not self.needs_turns
+
+    def callee(self, read: Callable[[object], Any]) -> Callee:
+        """For one Scorer. `read` turns what a Python function returns into numbers."""
+        space = self.space
+        if self.compiled is not None:
+            return self.compiled
+        if space.names is None and space.non_numeric:
+            return ArrayFunction(self.at_point, (), read, space.dim, takes_indices=True)
+        if space.names is None:
+            return ArrayFunction(self.fun, self.args, read, space.dim, takes_indices=False)
+        keywords = read, space.names, space.keyword_kinds()
+        if (template := by_position(self.fun, self._placed, space.names)) is None:
+            return KeywordFunction(self._by_name, *keywords, None, None)
+        sources = [each.column if type(each) is Variable else -1 for each in template]
+        return KeywordFunction(self.fun, *keywords, template, np.array(sources, np.intp))
+
+    @cached_property
+    def _placed(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        return place_args(self.fun, self.args, self.space.names or ())
+
+    @cached_property
+    def _by_name(self) -> Objective:
+        return partial(self.fun, *self._placed[0], **self._placed[1]) if self.args else self.fun
+
     def at_point(self, point: Array) -> Any:
+        """For bounds without names."""
         if self.compiled is not None:
             return self.at_rows(point[None])[0]
-        if self.space.is_plain:
-            return self.fun(point.copy(), *self.args)
-        if self.space.names is None:
-            return self.fun(self.space.decode(point[None])[0], *self.args)
-        return self._by_name(**self.space.params(point))
+        return self.fun(self.space.decode(point[None])[0].copy(), *self.args)
 
     def at_rows(self, points: Array) -> Any:
         if self.compiled is not None:
@@ -67,22 +114,3 @@ class Call:
         if self.space.names is None:
             return self.fun(self.space.decode(points.copy()), *self.args)
         return self._by_name(**self.space.columns(points))
-
-
-def _with_args(fun: Objective, args: tuple[Any, ...], names: tuple[str, ...]) -> Objective:
-    """`args` fill the parameters that the bounds do not name, wherever those stand."""
-    import inspect
-
-    try:
-        parameters = inspect.signature(fun).parameters.values()
-    except (TypeError, ValueError):
-        return partial(fun, *args)
-    unnamed = [each for each in parameters if each.name not in names][: len(args)]
-    keywords = [
-        each.name
-        for each in unnamed
-        if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)
-    ]
-    if len(keywords) < len(args):
-        return partial(fun, *args)
-    return partial(fun, **dict(zip(keywords, args, strict=True)))

@@ -108,12 +108,9 @@ def _condition(name: str, given: Any, space: Space, vectorized: bool) -> Conditi
             "NonlinearConstraint or Bounds."
         )
     try:
-        call = Call(g, space, (), vectorized)
+        call = Call(g, space, (), vectorized, as_constraint=True)
     except (TypeError, ValueError) as error:
         raise type(error)(name + ": " + str(error).replace("fun is", "g is")) from None
-    # Compiling a numba function has turned its result into a float.
-    if call.compiled is not None and any(
-        str(each.return_type) == "bool" for each in getattr(g, "nopython_signatures", ())
-    ):
+    if any(str(each.return_type) == "bool" for each in getattr(g, "nopython_signatures", ())):
         raise TypeError(f"{name} returns True or False. {NO_TRUTH_VALUES}")
     return Condition(name, call, low, high)

@@ -5,20 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._binding import MatrixProduct
 from .._util.checks import Array, shown, to_array
 from .space import Space
 
-_PRODUCTS_AT_ONCE = 2**18
-
 
 class LinearMap:
-    """A matrix times each point; None is the identity. `limited` says which rows matter.
-
-    Terms are added in order and without BLAS, whose rounding depends on the processor and on the
-    size of the batch. So dense and sparse matrices give the same bits, too.
-    """
-
-    takes_rows = True
+    """A matrix times each point; None is the identity. `limited` says which rows matter."""
 
     def __init__(self, name: str, matrix: Any, space: Space, limited: NDArray[np.bool_]) -> None:
         shape, rows, columns, weights = _entries(name, matrix, space.dim)
@@ -32,7 +25,8 @@ class LinearMap:
         order = np.lexsort((columns, rows))
         kept = order[(np.broadcast_to(limited, shape[0])[rows] & (weights != 0))[order]]
         self._rows, self._columns, self._weights = rows[kept], columns[kept], weights[kept]
-        self._height, self._space = shape[0], space
+        self._starts = np.searchsorted(self._rows, np.arange(shape[0] + 1)).astype(np.int64)
+        self._columns, self._dim = self._columns.astype(np.int64), space.dim
         for j in np.intersect1d(self._columns, space.non_numeric):
             raise ValueError(
                 f"{name} involves {space.place('bounds', int(j))}, which is not a number. Give it "
@@ -42,21 +36,8 @@ class LinearMap:
     def terms(self) -> tuple[Any, ...]:
         return self._rows, self._columns, self._weights
 
-    def at_point(self, point: Array) -> Array:
-        return self._products(self._space.numbers(point[None]))
-
-    def at_rows(self, points: Array) -> Array:
-        numbers = self._space.numbers(points)
-        step = max(_PRODUCTS_AT_ONCE // max(len(self._weights), 1), 1)
-        parts = [self._products(numbers[i : i + step]) for i in range(0, len(points), step)]
-        return np.concatenate(parts).reshape(len(points), self._height)
-
-    def _products(self, numbers: Array) -> Array:
-        count = len(numbers)
-        slots = self._rows + self._height * np.arange(count)[:, None]
-        with np.errstate(all="ignore"):
-            terms = numbers[:, self._columns] * self._weights
-        return np.bincount(slots.ravel(), terms.ravel(), count * self._height).astype(float)
+    def callee(self) -> MatrixProduct:
+        return MatrixProduct(self._starts, self._columns, self._weights, self._dim)
 
 
 def _entries(name: str, matrix: Any, dim: int) -> tuple[tuple[int, ...], Any, Any, Array]:

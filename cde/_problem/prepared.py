@@ -3,14 +3,13 @@
 from copy import copy
 from typing import Self
 
-import numpy as np
-
-from .._binding import Caller, CompiledCaller, PointCaller, RowsCaller
+from .._binding import Caller, RowsCaller, Scorer
 from .._util.checks import Array, shown, to_array, to_float
 from .._util.seeds import Noise
 from .calls import Call
+from .pointers import function_pointer
 from .space import Space
-from .violations import Condition, total_violation, total_violations
+from .violations import Condition, scorer_of, total_violations
 
 
 class Domain:
@@ -25,39 +24,46 @@ class PreparedProblem(Domain):
 
     Attributes
     ----------
-    takes_rows : whether `score_rows` is quicker than `score_point` for each
+    is_direct : whether the core calls the functions, with no Python of ours between
+    is_compiled : whether it needs no Python at all
+    takes_rows : whether several rows at once are quicker than one after another
     takes_batches : whether the objective is to get each batch whole
     """
 
     def __init__(self, objective: Call, conditions: list[Condition]) -> None:
         super().__init__(objective.space, conditions)
         self.objective = objective
-        self.takes_rows = objective.takes_rows and all(each.takes_rows for each in conditions)
+        self.is_direct = not (objective.is_vectorized or any(c.is_vectorized for c in conditions))
+        self.is_compiled = objective.compiled is not None and all(c.is_compiled for c in conditions)
+        self.takes_rows = self.is_compiled or not self.is_direct
         self.takes_batches = self.takes_rows and objective.wants_batches
-
-    @property
-    def is_direct(self) -> bool:
-        """Whether the core can call the objective with no code of ours between."""
-        call = self.objective
-        is_bare = self.space.is_plain and not self.conditions
-        return is_bare and (call.compiled is not None or not call.vectorized)
 
     def caller(self) -> Caller:
         """What the core's loop takes. It serves one run at a time."""
-        call, dim = self.objective, self.space.dim
-        if self.is_direct and call.compiled is not None:
-            return CompiledCaller(call.compiled)
         if self.is_direct:
-            return PointCaller(call.fun, call.args, self.read_value, dim)
-        if self.takes_rows:
-            return RowsCaller(self.score_rows, dim, bool(self.conditions), self.takes_batches)
-        return PointCaller(self.score_point, (), None, dim)
+            return self.scorer()
+        return RowsCaller(
+            self.score_rows, self.space.dim, bool(self.conditions), self.takes_batches
+        )
+
+    def scorer(self) -> Scorer:
+        return scorer_of(self.space, self.objective.callee(self.read_value), self.conditions)
 
     @property
     def calls(self) -> list[Call]:
         """Of the objective, and of the constraints that are functions."""
         constraints = (condition.g for condition in self.conditions)
         return [self.objective, *(each for each in constraints if isinstance(each, Call))]
+
+    @property
+    def has_pointer(self) -> bool:
+        """A C pointer cannot travel to another process."""
+        return any(function_pointer(call.fun) is not None for call in self.calls)
+
+    @property
+    def needs_threads(self) -> bool:
+        """Whether a count of workers means threads."""
+        return self.has_pointer or all(call.suits_threads for call in self.calls)
 
     def with_noise(self, noise: Noise) -> Self:
         """One whose noisy built-in objective, if it has one, draws from this place."""
@@ -75,16 +81,11 @@ class PreparedProblem(Domain):
 
     def score_rows(self, points: Array) -> tuple[Array, Array | None]:
         """The values of one or more rows, and their violations if there are constraints."""
-        if self.takes_rows:
-            violations = total_violations(self.conditions, points) if self.conditions else None
-            return as_values(self.objective.at_rows(points), points.shape), violations
-        values, violations = np.array([self.score_point(point) for point in points]).T.copy()
-        return values, violations if self.conditions else None
-
-    def score_point(self, point: Array) -> tuple[float, float]:
-        """The value and the violation. Not for vectorised functions."""
-        violation = total_violation(self.conditions, point)
-        return as_value(self.objective.at_point(point)), violation
+        if self.is_direct:
+            values, violations = self.scorer().score(points)
+            return values, violations if self.conditions else None
+        totals = total_violations(self.space, self.conditions, points) if self.conditions else None
+        return as_values(self.objective.at_rows(points), points.shape), totals
 
     @staticmethod
     def read_value(returned: object) -> float:

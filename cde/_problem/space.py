@@ -32,6 +32,7 @@ class _Options:
             )
         self.numeric = all(map(_fits_float, self.items))
         self.table = np.array(self.items) if self.numeric else np.fromiter(self.items, object)
+        self.numbers = np.asarray(self.table if self.numeric else (), float)
 
     def index(self, place: str, value: object) -> int:
         # True equals 1, so an option of the value's own type comes first.
@@ -113,6 +114,14 @@ class Space:
 
     def choices(self) -> dict[int, tuple[Any, ...]]:
         return {j: options.items for j, options in self._choices.items()}
+
+    def numeric_choices(self) -> dict[int, Array]:
+        return {j: options.numbers for j, options in self._choices.items() if options.numeric}
+
+    def keyword_kinds(self) -> tuple[Any, ...]:
+        """For each variable: None if it is real, `int`, or its options."""
+        kinds = dict.fromkeys(self._integers, int) | self.choices()
+        return tuple(map(kinds.get, range(self.dim)))
 
     def place(self, argument: str, j: int) -> str:
         return f"{argument}[{j if self.names is None else shown(self.names[j])}]"

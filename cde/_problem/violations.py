@@ -1,12 +1,12 @@
 """Evaluates constraints, and adds up how far a point passes their limits."""
 
-import math
-
 import numpy as np
 
+from .._binding import Callee, Scorer, total_excess
 from .._util.checks import Array, shown, to_array
 from .calls import Call
 from .linear import LinearMap
+from .space import Space
 
 NO_TRUTH_VALUES = (
     "Return how far the point is from the limit, which guides the search: for x[0] <= 3, return "
@@ -15,12 +15,13 @@ NO_TRUTH_VALUES = (
 
 
 class Condition:
-    """One constraint, ready for the engine's points. Both methods give the same bits."""
+    """One constraint, ready for the engine's points."""
 
     def __init__(self, name: str, g: Call | LinearMap, low: Array, high: Array) -> None:
-        self._name, self.g, self._low, self._high = name, g, low, high
-        self._limits = list(zip(low.tolist(), high.tolist(), strict=True))
-        self.takes_rows = g.takes_rows
+        self._name, self.g = name, g
+        self._low, self._high = np.array(low), np.array(high)
+        self.is_vectorized = isinstance(g, Call) and g.is_vectorized
+        self.is_compiled = isinstance(g, LinearMap) or g.compiled is not None
 
     def digest(self) -> int:
         """Of its numbers, so that a checkpoint can tell if they have changed."""
@@ -29,26 +30,23 @@ class Condition:
         terms = self.g.terms() if isinstance(self.g, LinearMap) else ()
         return zlib.crc32(np.concatenate([self._low, self._high, *terms], dtype="<f8").tobytes())
 
-    def violation_at(self, point: Array) -> float:
-        returned = self.g.at_point(point)
-        if isinstance(returned, float) and len(self._limits) == 1:
-            values = [float(returned)]
-        else:
-            array = self._numbers(returned)
-            if array.ndim > 1 or len(self._limits) not in (1, array.size):
-                raise ValueError(
-                    f"{self._name} returned shape {array.shape} for one point, but "
-                    f"shape ({self._width()},) was expected."
-                )
-            values = array.ravel().tolist()
-        limits = self._limits * len(values) if len(self._limits) == 1 else self._limits
-        total = 0.0
-        for value, (low, high) in zip(values, limits, strict=True):
-            if not low <= value <= high:
-                total += value - high if value > high else low - value
-        return math.inf if math.isnan(total) else total
+    def for_scorer(self) -> tuple[Callee, Array, Array, bytes]:
+        g = self.g
+        callee = g.callee() if isinstance(g, LinearMap) else g.callee(self._components)
+        return callee, self._low, self._high, self._name.encode()
 
-    def violations_at(self, points: Array) -> Array:
+    def _components(self, returned: object) -> Array:
+        array = self._numbers(returned)
+        if array.ndim > 1:
+            raise ValueError(
+                f"{self._name} returned shape {array.shape} for one point, but "
+                f"shape ({self._width()},) was expected."
+            )
+        return array.ravel()
+
+    def violations_at(self, space: Space, points: Array) -> Array:
+        if isinstance(self.g, LinearMap) or not self.is_vectorized:
+            return scorer_of(space, None, [self]).score(points)[1]
         count = len(points)
         array = self._numbers(self.g.at_rows(points))
         values = array[:, None] if array.ndim == 1 else array
@@ -59,9 +57,7 @@ class Condition:
                 f"but shape {flat}({count}, {self._width()}) was expected. Each row is a point: "
                 "join components with numpy.column_stack."
             )
-        excess = excesses(values, self._low, self._high)
-        with np.errstate(over="ignore"):
-            return excess.cumsum(axis=1)[:, -1] if excess.size else np.zeros(count)
+        return total_excess(values, self._low, self._high)
 
     def _numbers(self, returned: object) -> Array:
         array = to_array(returned)
@@ -72,28 +68,18 @@ class Condition:
         return array
 
     def _width(self) -> int | str:
-        return "m" if len(self._limits) == 1 else len(self._limits)
+        return "m" if len(self._low) == 1 else len(self._low)
 
 
-def total_violation(conditions: list[Condition], point: Array) -> float:
-    total = 0.0
-    for condition in conditions:
-        total += condition.violation_at(point)
-    return total
+def scorer_of(space: Space, objective: Callee | None, conditions: list[Condition]) -> Scorer:
+    """For one thread, and for functions that are not vectorised."""
+    constraints = [condition.for_scorer() for condition in conditions]
+    return Scorer(objective, constraints, space.numeric_choices(), space.dim)
 
 
-def total_violations(conditions: list[Condition], points: Array) -> Array:
-    if not all(condition.takes_rows for condition in conditions):
-        return np.array([total_violation(conditions, point) for point in points])
-    parts = [condition.violations_at(points) for condition in conditions]
+def total_violations(space: Space, conditions: list[Condition], points: Array) -> Array:
+    if not any(condition.is_vectorized for condition in conditions):
+        return scorer_of(space, None, conditions).score(points)[1]
+    parts = [condition.violations_at(space, points) for condition in conditions]
     with np.errstate(over="ignore"):
         return sum(parts, np.zeros(len(points)))
-
-
-def excesses(values: Array, low: Array, high: Array) -> Array:
-    """How far each value passes its limits. NaN passes them without limit."""
-    with np.errstate(all="ignore"):
-        beyond = np.where(values > high, values - high, low - values)
-    beyond[(low <= values) & (values <= high)] = 0
-    beyond[np.isnan(beyond)] = math.inf
-    return beyond

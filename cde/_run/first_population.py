@@ -36,6 +36,6 @@ def read_init(
         name = "init.population_violations"
         violations = read_points(name, init.population_violations, count, ndim=1)
     elif ((space.box[0] <= points) & (points <= space.box[1])).all():  # else the engine refuses
-        violations = total_violations(conditions, points)
+        violations = total_violations(space, conditions, points)
     order = np.lexsort((-values if maximize else values, violations))[:size]
     return points[order], values[order], violations[order]

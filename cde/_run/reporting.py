@@ -1,43 +1,58 @@
 """Makes a Result of what a run holds."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 from .._result import History, Minimum, Result, Status
 from .messages import describe
 from .state import STATUSES, RunState
 
 
+def _x(run: RunState) -> Any:
+    point = run.engine.best_point()
+    return point if run.space.is_plain else run.space.decode(point[None])[0]
+
+
+def _params(run: RunState) -> dict[str, Any] | None:
+    return None if run.space.names is None else run.space.params(run.engine.best_point())
+
+
+def _history(run: RunState) -> History:
+    nfev, best = run.engine.history()
+    if run.recording is None:
+        return History(nfev=nfev, best=best)
+    points, values, violations = run.recording.arrays(run.engine.evaluations)
+    return History(nfev=nfev, best=best, points=points, values=values, violations=violations)
+
+
+# The fields that can be read without a copy of the population.
+FIELD_READERS: dict[str, Callable[[RunState], Any]] = {
+    "x": _x,
+    "fun": lambda run: run.engine.best_value,
+    "params": _params,
+    "constraint_violation": lambda run: run.engine.best_violation,
+    "success": lambda run: run.engine.success,
+    "status": lambda run: STATUSES[run.engine.status],
+    "nfev": lambda run: run.engine.evaluations,
+    "nit": lambda run: run.engine.generations,
+    "seed": lambda run: run.seed,
+    "history": _history,
+}
+
+
 def result_of(run: RunState) -> Result:
-    engine, space = run.engine, run.space
-    facts = engine.snapshot()
-    status, value = STATUSES[engine.status], engine.best_value
-    recorded = run.recording.arrays(engine.evaluations) if run.recording else [None] * 3
-    points, values, violations = recorded
-    x = facts["x"] if space.is_plain else space.decode(facts["x"][None])[0]
+    fields = {name: read(run) for name, read in FIELD_READERS.items()}
+    facts, space, status = run.engine.snapshot(), run.space, fields["status"]
     minima = list(map(Minimum, space.decode(facts["minima"]), facts["minima_values"]))
     if status is Status.CONVERGED or facts["agreeing_episodes"]:
-        minima[:1] = [Minimum(x.copy(), value)]  # the best point stands for its own minimum
+        minima[:1] = [Minimum(fields["x"].copy(), fields["fun"])]  # it stands for its own minimum
     return Result(
-        x=x,
-        fun=value,
-        params=None if space.names is None else space.params(facts["x"]),
-        constraint_violation=facts["violation"],
-        success=engine.success,
-        status=status,
-        message=describe(status, value, run.limits, facts),
-        nfev=engine.evaluations,
-        nit=engine.generations,
-        seed=run.seed,
+        **fields,
+        message=describe(status, fields["fun"], run.limits, facts),
         population=space.decode(facts["population"]),
         population_values=facts["population_values"],
         population_violations=facts["population_violations"],
-        history=History(
-            nfev=facts["history_nfev"],
-            best=facts["history_best"],
-            points=points,
-            values=values,
-            violations=violations,
-        ),
         out_of_bounds=facts["out_of_bounds"],
         evals_to_target=facts["evals_to_target"],
         nan_count=facts["nan_count"],

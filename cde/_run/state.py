@@ -52,13 +52,9 @@ class RunState:
         generations = self.limits.get("max_generations", math.inf)
         return min(self.engine.max_evals, self.engine.size * (generations + 1))
 
-    def record(self, points: Array, values: Array, violations: Array | None) -> None:
-        """For the next points, just before they are told."""
+    def tell(self, points: Array, values: Array, violations: Array | None) -> None:
         if self.recording is not None:
             self.recording.put(self.engine.evaluations, points, values, violations)
-
-    def tell(self, points: Array, values: Array, violations: Array | None) -> None:
-        self.record(points, values, violations)
         self.engine.tell(values, violations)
 
     def tell_at(self, first: int, points: Array, values: Array, violations: Array) -> None:

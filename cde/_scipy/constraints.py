@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from .._binding import total_excess
 from .._problem.calls import Call
 from .._problem.space import Space
-from .._problem.violations import Condition, excesses
+from .._problem.violations import Condition
 from .._util.checks import Array, shown, to_array
 
 
@@ -66,7 +67,9 @@ class ConstraintLimits:
         )
 
     def excess(self, point: Array) -> Array:
-        return excesses(self.at_point(point.copy()), self.low, self.high)
+        """Of each component."""
+        parts = np.stack(np.broadcast_arrays(self.at_point(point.copy()), self.low, self.high))
+        return np.array([total_excess(v[None], lo, hi)[0] for v, lo, hi in parts.T[..., None]])
 
     def condition(self, space: Space, vectorized: bool) -> Condition:
         call = Call(self.at_rows if vectorized else self.at_point, space, (), vectorized)

@@ -13,7 +13,7 @@ from .._problem.calls import Call
 from .._problem.compiled import is_objective
 from .._problem.prepared import PreparedProblem, as_value
 from .._problem.space import Space
-from .._problem.violations import Condition, total_violation, total_violations
+from .._problem.violations import Condition, total_violations
 from .._util.checks import Array, shown, to_array
 from .._util.seeds import Noise
 
@@ -71,16 +71,16 @@ class ScipyProblem(PreparedProblem):
         super().__init__(call, conditions)
         self.takes_rows = self.takes_batches = True
         self.nfev = 0
-        self._takes_columns = call.vectorized and call.compiled is None
+        self.is_direct = not conditions
+        self._takes_columns = call.is_vectorized
         self.evaluate_rows: Callable[[Array], Array] | None = None
         if self._takes_columns:
-            self.evaluate_rows = self._at_columns
+            self.evaluate_by(self._at_columns)
         elif call.vectorized:
-            self.evaluate_rows = call.at_rows
+            self.evaluate_by(call.at_rows)
 
-    @property
-    def is_direct(self) -> bool:
-        return not (self.conditions or self.evaluate_rows)
+    def evaluate_by(self, evaluate_rows: Callable[[Array], Array]) -> None:
+        self.evaluate_rows, self.is_direct = evaluate_rows, False
 
     read_value = staticmethod(as_scalar)
 
@@ -113,7 +113,7 @@ class ScipyProblem(PreparedProblem):
                 raise RuntimeError(f"{_MAP_FORM}, but it returned {shown(returned)}.")
             return np.array([as_scalar(value) for value in values])
 
-        self.evaluate_rows = mapped
+        self.evaluate_by(mapped)
 
     def _at_columns(self, points: Array) -> Array:
         returned = self.objective.fun(points.copy().T, *self.objective.args)
@@ -140,7 +140,7 @@ class ScipyProblem(PreparedProblem):
 
     def score_point(self, point: Array) -> tuple[float, float]:
         """The value and the violation. Not for vectorised constraints."""
-        violation = total_violation(self.conditions, point)
+        violation = float(total_violations(self.space, self.conditions, point[None])[0])
         return math.inf if violation else self.value_at(point), violation
 
     def score_rows(self, points: Array) -> tuple[Array, Array | None]:
@@ -149,7 +149,7 @@ class ScipyProblem(PreparedProblem):
         if len(points) == 1 and not self.objective.vectorized:  # masks would double its cost
             scores = np.array(self.score_point(points[0]))
             return scores[:1], scores[1:]
-        violations = total_violations(self.conditions, points)
+        violations = total_violations(self.space, self.conditions, points)
         values, feasible = np.full(len(points), math.inf), violations == 0
         if feasible.any():
             values[feasible] = self._values_at(points[feasible])

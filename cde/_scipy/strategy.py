@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._binding import Engine
+from .._drive.loop import Stops, consult
 from .._util.checks import Array, shown, to_array
 from .box import Box
 from .objective import ScipyProblem
@@ -33,7 +34,12 @@ class CallableStrategy:
         self._function, self._box, self._source = function, box, source
         self._order: list[int] = []  # the engine's index of the member in each place
 
-    def advance(self, pause_after: float, stepwise: bool) -> None:
+    def advance(self, pause_after: float, stepwise: bool, stops: Stops) -> None:
+        generations = self._engine.generations
+        self._step()
+        consult(self._engine, stops, generations)
+
+    def _step(self) -> None:
         """The first population, or one generation."""
         engine, problem = self._engine, self._problem
         if engine.evaluations == 0:

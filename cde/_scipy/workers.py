@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from .._problem.calls import Call
-from .._problem.compiled import suits_threads
 from .._util.checks import Array, to_float
 from ..functions import Function
 from .objective import ScipyProblem, as_scalar
@@ -40,7 +39,7 @@ def spread_over(workers: Any, problem: ScipyProblem) -> Iterator[None]:
         if callable(workers):
             problem.use_map(workers)
         elif workers is not None and not is_built_in:
-            problem.evaluate_rows = partial(_share, _open(stack, workers, problem.objective))
+            problem.evaluate_by(partial(_share, _open(stack, workers, problem.objective)))
         yield
 
 
@@ -50,7 +49,7 @@ def _open(stack: ExitStack, workers: Any, call: Call) -> Any:
     from .._drive.pools.pool import open_pool
 
     task: Any = partial(_evaluate, call)
-    threaded = suits_threads(call.fun, call.args, call.vectorized)
+    threaded = call.suits_threads
     if isinstance(workers, int) and workers > 1 and not threaded:
         try:
             pack(task)

@@ -140,7 +140,7 @@ def test_slow_compiled_objectives_share_threads():
     result = cde.minimize(c_function(slow), BOX, workers=2, **SHORT)
 
     assert fingerprint(result) == fingerprint(cde.minimize(bowl, BOX, **SHORT))
-    assert names == {"cde.worker_0", "cde.worker_1"}
+    assert names == {"MainThread", "cde.worker_0", "cde.worker_1"}
     assert worker_threads() == []
 
 
@@ -160,11 +160,11 @@ def test_compiled_objectives_too_cheap_to_share_stay_here(monkeypatch):
     jobs, submit = [], Pool.submit
     monkeypatch.setattr(Pool, "submit", lambda pool, job: jobs.append(job) or submit(pool, job))
     result = DE.minimize(cde.functions.sphere, BOX, max_evals=50_000, workers=2, **NO_CONVERGENCE)
-    assert 0 < len(jobs) < result.nit / 5
+    assert len(jobs) < result.nit / 5
 
 
 def test_numba_functions_with_threads_of_their_own_take_turns(monkeypatch, pools):
-    monkeypatch.setattr("cde._problem.compiled.has_own_threads", lambda fun: True)
+    monkeypatch.setattr("cde._problem.calls.Call.has_own_threads", True)
     busy = threading.Lock()
 
     def fun(x):
@@ -360,7 +360,7 @@ def test_values_kept_ahead_are_not_evaluated_again(fun, kind, pools):
 
     with driving(run, spy if fun is bowl else fun, pools.get(kind, 1)) as evaluator:
         while not run.done:
-            evaluator.advance(np.inf, False)
+            evaluator.advance(np.inf, False, None)
 
     assert fingerprint(run.result()) == fingerprint(whole)
     assert (spy.count, engine_of(run).early_count) == (56 if fun is bowl else 0, 0)
@@ -386,7 +386,7 @@ def test_the_evaluator_pauses_while_evaluations_go_on(pools):
     gate, spy = threading.Event(), Spy()
     run = DE.start(BOX, seed=1, max_evals=60)
     with driving(run, lambda x: gate.wait(20) and spy(x), pools["threads"]) as evaluator:
-        evaluator.advance(0.01, False)
+        evaluator.advance(0.01, False, None)
         assert spy.count == 0
         gate.set()
         while not run.done:

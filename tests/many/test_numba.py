@@ -67,7 +67,7 @@ def test_a_thousand_fits_match_least_squares_though_one_is_nan():
 
 
 def test_other_data_and_args_are_used_without_compiling_again():
-    from cde._many.jitted import _compile
+    from cde._problem.jitted import _compile
 
     cde.minimize_many(line_squares, BOX, [TIMES], args=(TIMES,), max_evals=1)
     compilations = _compile.cache_info().misses

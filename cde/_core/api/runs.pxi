@@ -10,8 +10,9 @@ from cde._core.base.clock cimport seconds
 from cde._core.base.errors cimport BAD_VALUE, OK, OUT_OF_ORDER, Error, ErrorCode, fail
 from cde._core.engine.drive cimport Evaluator
 from cde._core.engine.exchange cimport Answers
-from cde._core.engine.objective cimport Functions, Objective, compiled_evaluator, pack_rows
+from cde._core.engine.objective cimport Limits, Objective, pack_rows
 from cde._core.engine.report cimport is_success
+from cde._core.engine.scoring cimport Condition, Functions, evaluator_for
 from cde._core.run.problem cimport Problem
 from cde._core.run.space cimport point_of
 from cde._core.run.state cimport INTERRUPTED, MAX_TIME, State, Status
@@ -84,10 +85,11 @@ cdef ErrorCode run_to_end(
     cdef ErrorCode code = begin_run(&run, fun.dim, low, high, <const Options*>options, report)
     if code != OK:
         return code
-    if not (violation.of_point or violation.of_batch):
-        violation = NULL
-    cdef Functions functions = Functions(fun, violation)
-    cdef Evaluator evaluator = compiled_evaluator(&functions)
+    cdef double[2] ends = [-INFINITY, 0]
+    cdef Condition condition = Condition(violation[0], Limits(&ends[0], &ends[1], 1), "violation")
+    cdef bint is_constrained = violation.of_point != NULL or violation.of_batch != NULL
+    cdef Functions functions = Functions(fun, &condition, is_constrained, True, False)
+    cdef Evaluator evaluator = evaluator_for(&functions)
     code = run.path.drive(run.state, &evaluator, INFINITY, False, report)
     if code != OK:
         run.path.stop_run(run.state, INTERRUPTED)

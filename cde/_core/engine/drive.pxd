@@ -1,5 +1,7 @@
 # The one loop: ask, evaluate, tell. What evaluates the points plugs into it.
 
+from libc.stdint cimport int64_t
+
 from ..base.errors cimport Error, ErrorCode
 from ..base.pace cimport Pacer
 from ..run.state cimport State
@@ -21,6 +23,7 @@ cdef struct Evaluator:
     void* recorder
     bint gives_violations  # else `violations` is NULL
     bint takes_batches  # whole, however long they take
+    int64_t until  # the count of evaluations at which to pause, or 0
     Pacer pacer
 
 

@@ -40,6 +40,8 @@ cdef inline ErrorCode answer(
     cdef double** rows
     cdef Answers answers
     cdef size_t ready = ask(state, &rows)
+    if evaluator.until:
+        ready = min(<int64_t>ready, evaluator.until - state.evaluations)
     if ready > CHUNK and not evaluator.takes_batches:
         ready = min(ready, max(evaluator.pacer.stride, <size_t>CHUNK))
     cdef double* values = borrow(2 * ready, on_stack, 2 * CHUNK)
@@ -64,7 +66,7 @@ cdef ErrorCode drive(
     cdef ErrorCode code
     start_pacer(pacer)
     cdef double leave_at = min(pacer.now + pause_after, state.deadline)
-    while state.status == RUNNING:
+    while state.status == RUNNING and not 0 < evaluator.until <= state.evaluations:
         code = answer(state, evaluator, leave_at, error)
         if code != OK:
             return code

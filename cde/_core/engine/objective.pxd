@@ -1,42 +1,71 @@
-# A compiled function of a point. Evaluating changes nothing here, so threads may share one.
+# A function of a point, behind a C pointer. Evaluating changes nothing here.
 
+from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
 from ..base.errors cimport Error, ErrorCode
-from .drive cimport Evaluator
+
+
+cdef struct Limits:
+    const double* low
+    const double* high
+    size_t count  # 1 serves any number of components
+
+
+cdef struct Tally:  # of one constraint at one point
+    Limits limits
+    size_t components
+    double excess
 
 
 ctypedef double (*PointFunction)(const double* x, size_t dim, void* data) noexcept nogil
 ctypedef int (*BatchFunction)(
     const double* x, size_t n, size_t dim, double* out, void* data
 ) noexcept nogil
+# It passes each of its results to add_component, in order.
+ctypedef void (*VectorFunction)(const double* x, size_t dim, void* data, Tally*) noexcept nogil
+
+
+cdef struct Choices:  # variables that the engine holds as indices, and the function takes as numbers
+    size_t count
+    const int32_t* columns
+    const double* const* options
 
 
 cdef struct Objective:
-    # One of these three is set. The first is for built-in functions, and the others for users'.
+    # One of these four is set. The first is for built-in functions, and the last for constraints.
     int (*of_rows)(void* data, double** rows, size_t count, double* values) noexcept nogil
     PointFunction of_point
     BatchFunction of_batch
+    VectorFunction of_vector
     void* data
     size_t dim
+    Choices choices
+    bint only_reads  # so it needs no copy of the point
     const bint* alarm  # or NULL. If a call sets it, the call has failed.
 
-
-cdef struct Functions:
-    const Objective* fun
-    const Objective* violation  # or NULL
-
-
-# It holds on to `functions`.
-cdef extern Evaluator compiled_evaluator(Functions* functions) noexcept nogil
 
 # Writes the values of `count` rows. A failure lowers `count` to the number that are good.
 cdef extern ErrorCode evaluate_rows(
     const Objective* objective, double** rows, size_t* count, double* values, Error* error
 ) noexcept nogil
 
+# Likewise, but it writes how far the results pass their limits. `name` is for messages.
+cdef extern ErrorCode evaluate_excess(
+    const Objective* g, const Limits* limits, const char* name, double** rows, size_t* count,
+    double* excesses, Error* error,
+) noexcept nogil
+
+cdef extern void add_component(Tally* tally, double value) noexcept nogil
+
 
 cdef inline void pack_rows(double* packed, double** rows, size_t count, size_t dim) noexcept nogil:
     cdef size_t k
     for k in range(count):
         memcpy(packed + k * dim, rows[k], dim * sizeof(double))
+
+
+cdef inline void look_up_choices(const Choices* choices, double* point) noexcept nogil:
+    cdef size_t c
+    for c in range(choices.count):
+        point[choices.columns[c]] = choices.options[c][<size_t>point[choices.columns[c]]]

@@ -1,16 +1,15 @@
-"""Calls compiled functions. A user's gets a copy of the points, as numba cannot promise const."""
+"""Calls functions by their C pointers. A user's gets a copy, as numba cannot promise const."""
 
-from libc.math cimport NAN
+from libc.math cimport INFINITY, NAN, isnan
 
-from ..base.errors cimport ABORTED, NO_MEMORY, OK, Error, ErrorCode, fail
+from ..base.errors cimport ABORTED, BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, fail
 from ..base.memory cimport borrow, give_back
-from ..base.pace cimport new_pacer
 from ..run.state cimport set_all
-from .drive cimport Evaluator
 
 
 cdef enum:
     STACK_COORDINATES = 4096
+    BLOCK = 64
 
 
 cdef inline ErrorCode check_alarm(const Objective* objective, Error* error) noexcept nogil:
@@ -19,78 +18,113 @@ cdef inline ErrorCode check_alarm(const Objective* objective, Error* error) noex
     return OK
 
 
+cdef inline ErrorCode no_room(size_t* count, Error* error) noexcept nogil:
+    count[0] = 0
+    return fail(error, NO_MEMORY, "There is not enough memory for a copy of the points.")
+
+
+cdef inline double* decoded(const Objective* objective, double* row, double* copy) noexcept nogil:
+    if objective.only_reads and objective.choices.count == 0:
+        return row
+    pack_rows(copy, &row, 1, objective.dim)
+    look_up_choices(&objective.choices, copy)
+    return copy
+
+
 cdef ErrorCode call_on_batch(
-    const Objective* objective, const double* points, size_t count, double* values, Error* error
+    const Objective* objective, double* points, size_t count, double* values, Error* error
 ) noexcept nogil:
-    set_all(values, count, NAN)  # a value that is left out must not pass for a good one
-    cdef int returned = objective.of_batch(points, count, objective.dim, values, objective.data)
-    if returned:
-        return fail(error, ABORTED, "A compiled batch function returned %d, which aborts the run. "
-                    "It must return 0 to go on.", returned)
-    return check_alarm(objective, error)
+    cdef double* block[BLOCK]
+    cdef size_t first = 0, k, size
+    cdef int returned
+    if objective.of_batch:
+        set_all(values, count, NAN)  # a value that is left out must not pass for a good one
+        returned = objective.of_batch(points, count, objective.dim, values, objective.data)
+        if returned:
+            return fail(error, ABORTED, "A compiled batch function returned %d, which aborts the "
+                        "run. It must return 0 to go on.", returned)
+        return check_alarm(objective, error)
+    while first < count:
+        size = min(count - first, <size_t>BLOCK)
+        for k in range(size):
+            block[k] = points + (first + k) * objective.dim
+        objective.of_rows(objective.data, block, size, values + first)
+        first += size
+    return OK
 
 
 cdef ErrorCode evaluate_rows(
     const Objective* objective, double** rows, size_t* count, double* values, Error* error
 ) noexcept nogil:
     cdef double[STACK_COORDINATES] on_stack
-    cdef size_t total = count[0], dim = objective.dim, good = 0
+    cdef size_t total = count[0], dim = objective.dim, good = 0, k
     cdef ErrorCode code = OK
     if total == 0:
         return OK
-    if objective.of_rows:
+    if objective.of_rows and objective.choices.count == 0:
         objective.of_rows(objective.data, rows, total, values)
         return OK
 
     cdef double* copy = borrow(
-        total * dim if objective.of_batch else dim, on_stack, STACK_COORDINATES
+        dim if objective.of_point else total * dim, on_stack, STACK_COORDINATES
     )
     if copy == NULL:
-        code = fail(error, NO_MEMORY, "There is not enough memory for a copy of the points.")
-    elif objective.of_batch:
-        pack_rows(copy, rows, total, dim)
-        code = call_on_batch(objective, copy, total, values, error)
-        good = total if code == OK else 0
-    else:
+        return no_room(count, error)
+    if objective.of_point:
         while good < total and code == OK:
-            pack_rows(copy, rows + good, 1, dim)
-            values[good] = objective.of_point(copy, dim, objective.data)
+            values[good] = objective.of_point(decoded(objective, rows[good], copy), dim,
+                                              objective.data)
             code = check_alarm(objective, error)
             good += code == OK
+    else:
+        for k in range(total):
+            decoded(objective, rows[k], copy + k * dim)
+        code = call_on_batch(objective, copy, total, values, error)
+        good = total if code == OK else 0
     give_back(copy, on_stack)
     count[0] = good
     return code
 
 
-cdef ErrorCode evaluate_functions(
-    void* data, double** rows, size_t* count, double* values, double* violations, Error* error
+cdef void add_component(Tally* tally, double value) noexcept nogil:
+    cdef size_t k = tally.components if tally.components < tally.limits.count else 0
+    cdef double low = tally.limits.low[k], high = tally.limits.high[k]
+    # An infinite value at an infinite limit gives NaN here, which the comparisons drop.
+    cdef double above = value - high, below = low - value
+    tally.excess += (above if above > 0 else 0.0) + (below if below > 0 else 0.0)
+    if isnan(value):
+        tally.excess = INFINITY
+    tally.components += 1
+
+
+cdef ErrorCode evaluate_excess(
+    const Objective* g, const Limits* limits, const char* name, double** rows, size_t* count,
+    double* excesses, Error* error,
 ) noexcept nogil:
-    cdef Functions* functions = <Functions*>data
-    cdef ErrorCode code = evaluate_rows(functions.fun, rows, count, values, error)
-    if violations and code == OK:
-        return evaluate_rows(functions.violation, rows, count, violations, error)
-    if violations:
-        count[0] = 0
+    cdef double[STACK_COORDINATES] on_stack
+    cdef double* copy = borrow(g.dim, on_stack, STACK_COORDINATES)
+    cdef ErrorCode code = OK
+    cdef Tally tally
+    cdef size_t k
+    if copy == NULL:
+        return no_room(count, error)
+    if g.of_vector == NULL:
+        code = evaluate_rows(g, rows, count, excesses, error)
+    tally.limits = limits[0]
+    for k in range(count[0]):
+        tally.components, tally.excess = 0, 0
+        if g.of_vector == NULL:
+            add_component(&tally, excesses[k])
+        else:
+            g.of_vector(decoded(g, rows[k], copy), g.dim, g.data, &tally)
+            if check_alarm(g, error) != OK:
+                code, count[0] = ABORTED, k
+                break
+        if limits.count != 1 and tally.components != limits.count:
+            code = fail(error, BAD_VALUE, "%s returned shape (%zu,) for one point, but shape "
+                        "(%zu,) was expected.", name, tally.components, limits.count)
+            count[0] = k
+            break
+        excesses[k] = tally.excess
+    give_back(copy, on_stack)
     return code
-
-
-cdef ErrorCode evaluate_built_in(
-    void* data, double** rows, size_t* count, double* values, double* _violations, Error* _error
-) noexcept nogil:
-    # A shortcut, which shows when batches have one row.
-    cdef const Objective* fun = (<Functions*>data).fun
-    fun.of_rows(fun.data, rows, count[0], values)
-    return OK
-
-
-cdef Evaluator compiled_evaluator(Functions* functions) noexcept nogil:
-    cdef Evaluator evaluator
-    evaluator.evaluate = evaluate_functions
-    if functions.fun.of_rows != NULL and functions.violation == NULL:
-        evaluator.evaluate = evaluate_built_in
-    evaluator.record, evaluator.recorder = NULL, NULL
-    evaluator.data = functions
-    evaluator.gives_violations = functions.violation != NULL
-    evaluator.takes_batches = functions.fun.of_batch != NULL
-    evaluator.pacer = new_pacer(5e-4, 1024)
-    return evaluator

@@ -9,13 +9,15 @@ from ..progress import REFRESH_SECONDS
 from .base import J, Pool, R
 from .parcel import Courier, Parcel
 
+THREAD_LATENCY = 4e-5
+
 
 class OnExecutor(Pool[J, R]):
     def __init__(self, executor: Executor, size: int, parcel: Parcel) -> None:
         super().__init__(size)
         self._executor, self.parcel = executor, parcel
         if isinstance(executor, ThreadPoolExecutor):
-            self.latency = 4e-5
+            self.latency = THREAD_LATENCY
         elif instance_of(executor, "concurrent.futures.process", "ProcessPoolExecutor"):
             parcel.label(enclose=False)  # fails here, and not in a thread of the executor
 

@@ -13,7 +13,7 @@ from ..._problem.space import Space
 from ..._util.checks import Array, as_count, shown
 from ..._util.files import refuse_special
 from ..._util.seeds import seed_word
-from ..recording import Recording
+from ..recording import Recording, span_told
 from .variables import first_difference, rebuild_space
 
 # For what a file lacks, as one from C or from an earlier release may.
@@ -90,12 +90,10 @@ class Saved:
     def refill(self, recording: Recording, space: Space, engine: Engine) -> None:
         if (engine.evaluations or engine.early_count) and not self.has_record:
             raise self._mismatch("record is False there, and True here")
-        early = np.flatnonzero(engine.batch()[1])
-        needed = engine.evaluations + early.max(initial=-1) + 1
         with self._reading("record"):
             table = self._table("record", space.dim + 2)
             points = table[:, :-2]
-            if len(table) < needed or (points != points.clip(*space.box)).any():
+            if len(table) < span_told(engine) or (points != points.clip(*space.box)).any():
                 raise ValueError
             recording.put(0, points, table[:, -2], table[:, -1])
 

@@ -3,6 +3,7 @@
 import json
 
 from ..._util.files import replacing
+from ..recording import span_told
 from ..state import RunState
 from .variables import describe_variables
 
@@ -16,7 +17,8 @@ def save(run: RunState, path: str) -> None:
     }
     attachments = {"run": json.dumps(notes).encode()}
     if run.recording is not None:
-        attachments["record"] = run.recording.table().astype("<f8", copy=False).tobytes()
+        table = run.recording.table(span_told(run.engine))
+        attachments["record"] = table.astype("<f8", copy=False).tobytes()
     data = run.engine.checkpoint(attachments)
     try:
         with replacing(path) as file:

@@ -16,7 +16,9 @@ from scipy import LowLevelCallable
 
 import cde
 from cde._problem.builtin import compile_builtin
+from cde._problem.calls import Call
 from cde._problem.compiled import compile_objective
+from cde._problem.space import Space
 from tests.core.test_equal_bits import assert_same
 from tests.support import BOX, NO_CONVERGENCE, PYTHON, bowl, every_method
 
@@ -106,7 +108,7 @@ def test_every_kind_gives_the_bits_of_python(bowls, method):
 
 def test_no_kind_calls_python_for_an_evaluation(bowls):
     for name, fun in bowls.items():
-        assert compile_objective(fun, 2) is not None, name
+        assert Call(fun, Space(BOX)).compiled is not None, name
     calls = []
     sys.setprofile(lambda frame, event, _: calls.append(event))
     try:

@@ -1,0 +1,46 @@
+"""Matches the names in a dict of bounds, and `args`, with a function's parameters."""
+
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any, NamedTuple
+
+
+class Variable(NamedTuple):
+    """Stands for one variable among a call's arguments."""
+
+    column: int
+
+
+Arguments = tuple[tuple[Any, ...], dict[str, Any]]
+
+
+def place_args(fun: Callable[..., Any], args: tuple[Any, ...], names: tuple[str, ...]) -> Arguments:
+    """`args` fill the parameters that the bounds do not name, wherever those stand."""
+    import inspect
+
+    try:
+        parameters = inspect.signature(fun).parameters.values() if args else ()
+    except (TypeError, ValueError):
+        return args, {}
+    unnamed = [each for each in parameters if each.name not in names][: len(args)]
+    keywords = [
+        each.name
+        for each in unnamed
+        if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)
+    ]
+    return (args, {}) if len(keywords) < len(args) else ((), dict(zip(keywords, args, strict=True)))
+
+
+def by_position(fun: object, given: Arguments, names: tuple[str, ...]) -> tuple[Any, ...] | None:
+    """The same call with no keywords, if a plain function's own code shows how to make it."""
+    if not isinstance(fun, FunctionType) or given[0] or fun.__code__.co_posonlyargcount:
+        return None
+    parameters = fun.__code__.co_varnames[: fun.__code__.co_argcount]
+    values = given[1] | {name: Variable(j) for j, name in enumerate(names)}
+    if not values.keys() <= set(parameters):
+        return None
+    defaults = dict(zip(parameters[::-1], (fun.__defaults__ or ())[::-1], strict=False))
+    while parameters[-1] not in values:
+        parameters = parameters[:-1]
+    values = defaults | values
+    return tuple(map(values.get, parameters)) if values.keys() >= set(parameters) else None
