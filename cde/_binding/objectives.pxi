@@ -71,7 +71,7 @@ def sound_alarm(report):
 
 
 cdef void report_pending_error() noexcept with gil:
-    # A parallel loop of numba's leaves its exception set on the thread, and returns as if all is well.
+    # A parallel loop of numba leaves its exception set on the thread, and returns as usual.
     if PyErr_Occurred() != NULL:
         PyErr_WriteUnraisable("a parallel loop")
 

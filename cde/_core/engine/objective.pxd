@@ -26,7 +26,7 @@ ctypedef int (*BatchFunction)(
 ctypedef void (*VectorFunction)(const double* x, size_t dim, void* data, Tally*) noexcept nogil
 
 
-cdef struct Choices:  # variables that the engine holds as indices, and the function takes as numbers
+cdef struct Choices:  # the engine holds their indices, and the function takes their numbers
     size_t count
     const int32_t* columns
     const double* const* options

@@ -96,7 +96,7 @@ cdef bint note_episode(
         record.scattered += matches and not state.minima.is_slope
         if not (better or matches or cut_short or is_slope):
             record.dissenting += searched_widely
-            record.straying += not searched_widely
+            record.straying += not searched_widely and state.local.score.violation <= 0
     return better and not matches
 
 
