@@ -146,7 +146,8 @@ cdef void end_gauging(State* state, Lbfgs* d) noexcept nogil:
     cdef double shrunk = size / d.gauged_size, kept = noise / d.noise
     if d.noise > 0 and not 0.25 <= shrunk <= 4:
         d.noise_is_absolute = (kept * kept > shrunk) == (shrunk < 1)
-    d.noise = noise if noise > 1e3 * DBL_EPSILON * size > 0 else 0.0
+    # Sums that cancel are rough below this, and lose more by longer steps than they gain.
+    d.noise = noise if noise > 1e-10 * size > 0 else 0.0
     d.gauging, d.gauged_size, d.is_freshly_gauged = False, size, True
     state.local.done = False
     begin_iteration(state, d)
