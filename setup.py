@@ -96,12 +96,14 @@ def described_methods() -> list[str]:
 
 
 def check_table() -> None:
-    """Each method needs its module, its row and its class."""
+    """Each method needs its module, its row and its class. Islands only wraps the others."""
     table, classes = CORE / "methods/table.h", Path("cde/methods").glob("_*.py")
     places = {
         "a function describe_NAME in cde/_core/methods": described_methods(),
         f"ROW(NAME) in {table.as_posix()}": found(r"^ +ROW\((\w+)\)", [table]),
-        "its class in cde/methods": [n.lower() for n in found(r"^class ([A-Z]\w*)\(", classes)],
+        "its class in cde/methods": [
+            n.lower() for n in found(r"^class (?!Islands)([A-Z]\w*)\(", classes)
+        ],
     }
     for place, names in places.items():
         for name in sorted(set().union(*places.values()) - set(names)):

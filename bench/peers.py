@@ -75,6 +75,22 @@ def _pygmo_classic(problem: Any, population_size: int, generations: int, seed: i
     return PeerOutcome(float(population.champion_f[0]), int(population.problem.get_fevals()))
 
 
+def fcmaes_rust(
+    function: str, dim: int, population_size: int, generations: int, seed: int
+) -> PeerOutcome:
+    """Run fcmaes-rust's `DE` by ask and tell, on the NumPy function. The variant is its own."""
+    from fcmaes_rust import DE
+
+    low, high = np.transpose([BOXES[function]] * dim)
+    solver = DE(dim, low, high, [], [], [], population_size, F=F, CR=CR, seed=seed)
+    fun, best = getattr(numpy_functions, function), np.inf
+    for _ in range(generations + 1):
+        values = fun(solver.ask())
+        solver.tell(values)
+        best = min(best, values.min())
+    return PeerOutcome(float(best), population_size * (generations + 1))
+
+
 def scipy(
     function: str, dim: int, population_size: int, generations: int, seed: int
 ) -> PeerOutcome:
@@ -156,9 +172,19 @@ def _fcmaes_on(fun: Any, box: Box, members: int, generations: int, seed: int) ->
     return int(decpp.minimize(fun, len(box), limits, members, budget, rg=rng).nfev)
 
 
+def _fcmaes_rust_on(fun: Any, box: Box, members: int, generations: int, seed: int) -> int:
+    """The same variant as fcmaes. It takes no compiled objective."""
+    from fcmaes_rust import optimize_de
+
+    (low, high), budget = np.transpose(box).astype(float), members * generations
+    options = {"seed": seed, "max_evaluations": budget, "popsize": members}
+    return int(optimize_de(fun, len(box), low, high, [], [], [], **options)[2])
+
+
 # Each calls a Python function of one point.
 ON_PYTHON: dict[str, Callable[[Any, Box, int, int, int], int]] = {
     "genoxide": _genoxide_on,
     "pygmo": _pygmo_on,
     "fcmaes": _fcmaes_on,
+    "fcmaes-rust": _fcmaes_rust_on,
 }

@@ -20,7 +20,7 @@ EDGE_CELLS = [
     for dim, members in ((2, MEMBERS), (5, MEMBERS), (1000, MEMBERS), (30, 10_000))
     for function in FUNCTIONS
 ]
-COMPILED_PEERS = ("genoxide", "pygmo")
+COMPILED_PEERS = ("genoxide", "pygmo", "fcmaes_rust")
 
 
 def with_cde(method: cde.Method, function: str, dim: int, generations: int, seed: int) -> int:

@@ -24,6 +24,7 @@ cdef class Caller:
     ----------
     reserve : or None. Given a count of evaluations, it returns arrays with room to record as many
         points, values and violations.
+    first : the count of evaluations that precede those arrays
     until : the count of evaluations at which to pause, or 0
     """
 
@@ -31,7 +32,7 @@ cdef class Caller:
     cdef size_t dim
     cdef State* state
     cdef public object reserve
-    cdef public int64_t until
+    cdef public int64_t first, until
     cdef double[:, ::1] points
     cdef double[::1] values, violations
     cdef int64_t capacity
@@ -77,7 +78,7 @@ cdef class Caller:
 cdef ErrorCode record_rows(
     Caller caller, double** rows, const Answers* answers
 ) except ABORTED nogil:
-    cdef int64_t first = caller.state.evaluations
+    cdef int64_t first = caller.state.evaluations - caller.first
     cdef size_t count = answers.count
     if first + <int64_t>count > caller.capacity:
         caller.make_room(first + count)

@@ -16,7 +16,7 @@ from .._core.engine.report cimport is_success, reported_size
 from .._core.methods.agreement cimport visible_scatter
 from .._core.run.problem cimport Problem
 from .._core.run.space cimport outputs_of, point_of
-from .._core.run.state cimport MAX_TIME, POLISHING, Space, State, Status
+from .._core.run.state cimport MAX_TIME, POLISHING, Score, Space, State, Status
 
 from .._core.run cimport settings as rules
 
@@ -101,6 +101,25 @@ include "checkpoints.pxi"
 include "callers.pxi"
 
 
+def pass_round(list islands not None):
+    """Each engine gets the best point that the one before it had. All are of one problem."""
+    cdef State* state = (<Engine?>islands[len(islands) - 1]).state
+    cdef size_t stride = state.stride
+    cdef double[:, ::1] rows = empty((2, stride))
+    cdef Score[2] scores
+    cdef int turn = 0
+    memcpy(&rows[0, 0], state.best_row, stride * sizeof(double))
+    scores[0] = state.best
+    for island in islands:
+        state = (<Engine?>island).state
+        if state.stride != stride:
+            raise ValueError("Expected engines of one problem.")
+        memcpy(&rows[1 - turn, 0], state.best_row, stride * sizeof(double))
+        scores[1 - turn] = state.best
+        path.take_migrant(state, &rows[turn, 0], scores[turn])
+        turn = 1 - turn
+
+
 cdef class Engine:
     cdef State* state
 
@@ -167,6 +186,14 @@ cdef class Engine:
     @property
     def size(self):
         return self.state.size
+
+    @property
+    def capacity(self):
+        return self.state.capacity
+
+    @property
+    def sign(self):
+        return self.state.sign
 
     @property
     def best_value(self):

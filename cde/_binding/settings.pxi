@@ -6,6 +6,7 @@ from .._core.engine cimport named_settings as named
 
 cdef class Settings:
     cdef rules.Settings values
+    cdef public int islands  # 0 for one plain population
 
     def __cinit__(self, str method not None):
         cdef Error error
@@ -32,7 +33,7 @@ cdef class Settings:
 
     def copy(self):
         cdef Settings twin = Settings("de")
-        twin.values = self.values
+        twin.values, twin.islands = self.values, self.islands
         return twin
 
     @property

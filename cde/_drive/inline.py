@@ -12,8 +12,10 @@ _GIL_INTERVAL = 0.005
 
 
 class Inline:
-    def __init__(self, run: RunState, problem: PreparedProblem) -> None:
-        self._run, self._problem = run, problem
+    """With a `span` of evaluations, it records from its start and pauses at its end."""
+
+    def __init__(self, run: RunState, problem: PreparedProblem, span: range = range(0)) -> None:
+        self._run, self._problem, self._span = run, problem, span
         self._caller = self._new_caller()
         self._releases_gil = problem.is_direct and any(
             call.compiled is not None for call in problem.calls
@@ -41,6 +43,7 @@ class Inline:
 
     def _new_caller(self) -> Caller:
         caller = self._problem.caller()
+        caller.first, caller.until = self._span.start, self._span.stop
         if self._run.recording is not None:
             caller.reserve = self._run.recording.reserve
         return caller

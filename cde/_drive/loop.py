@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 from .._binding import Engine
 from .._result import Status
-from .._run.state import STATUSES, RunState
+from .._run.state import RunState
+from .._run.statuses import STATUSES
 from .pools.cancellation import check_cancelled, is_cancelled
 from .progress import REFRESH_SECONDS, Progress
 

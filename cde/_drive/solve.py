@@ -3,7 +3,7 @@
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
-from .._binding import Settings
+from .._binding import Engine, Settings
 from .._problem.bounds import Bounds
 from .._problem.calls import Call, Objective
 from .._problem.compiled import is_objective
@@ -50,7 +50,7 @@ def solve(settings: Settings, fun: Objective, bounds: Bounds, options: Options) 
     try:
         with (
             nullcontext() if autosave is None else autosave.saving_last(),
-            _open_evaluator(run, problem, workers, is_saved=autosave is not None) as evaluator,
+            open_evaluator(run, problem, workers, is_saved=autosave is not None) as evaluator,
         ):
             drive(
                 run,
@@ -72,9 +72,13 @@ def solve(settings: Settings, fun: Objective, bounds: Bounds, options: Options) 
             bar.close()
 
 
-def _open_evaluator(
-    run: RunState, problem: PreparedProblem, workers: Workers, is_saved: bool
+def open_evaluator(
+    run: RunState, problem: PreparedProblem, workers: Workers = 1, is_saved: bool = False
 ) -> AbstractContextManager[Evaluator]:
+    if not isinstance(run.engine, Engine):
+        from .islands import open_voyage
+
+        return open_voyage(run, problem, workers)
     if isinstance(workers, int) and workers == 1:
         return nullcontext(Inline(run, problem))
     from .parallel import open_parallel

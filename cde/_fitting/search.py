@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from .._drive.inline import Inline
 from .._drive.loop import drive
+from .._drive.solve import open_evaluator
 from .._problem.calls import Call
 from .._problem.prepared import PreparedProblem
 from .._problem.space import Space
@@ -119,7 +119,8 @@ class Searches:
         problem = PreparedProblem(Call(costs, Space(box), vectorized=True), [])
         options = {"seed": self._rng, "max_evals": evaluations}
         run = begin(settings_of(self._method), problem, options)
-        drive(run, Inline(run, problem))
+        with open_evaluator(run, problem) as evaluator:
+            drive(run, evaluator)
         return scale(result_of(run).x)
 
     def _hop(self, projection: Projection, best: Point, effort: int) -> Point:

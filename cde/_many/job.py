@@ -66,6 +66,7 @@ class Job:
         self._settings = settings_of(method)
         begin(self._settings, problem, options)
         self._is_compiled = problem.is_compiled and is_packed and not has_solver
+        self._is_compiled &= not self._settings.islands
         self._needs_turns = any(each.has_own_threads for each in problem.calls)
 
     def __reduce__(self) -> tuple[Any, ...]:

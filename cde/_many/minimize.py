@@ -15,7 +15,7 @@ from .._problem.space import Space
 from .._problem.variables import Integer
 from .._result import Result, attach_result
 from .._run.options import SharedOptions, refuse_unknown
-from .._run.state import STATUSES
+from .._run.statuses import STATUSES
 from .._run.workers import Workers, read_workers
 from .._util.checks import as_flag, shown
 from .._util.seeds import DRAWN_BITS, read_seed

@@ -8,7 +8,7 @@ import numpy as np
 from .._drive.pools.failure import Failure
 from .._problem.space import Space
 from .._result import Result, Status
-from .._run.state import STATUSES
+from .._run.statuses import STATUSES
 
 _TRACE = "Traceback (most recent call last)"
 

@@ -106,7 +106,21 @@ def set_options(settings: Settings, options: Mapping[str, Any], driven: bool) ->
         _set_polish(settings, polish, driven)
     if isinstance(init := options.get("init"), str):
         set_choice(settings, "init", init)
+    if settings.islands:
+        _check_for_islands(settings.islands, options, limits)
     return limits
+
+
+def _check_for_islands(count: int, options: Mapping[str, Any], limits: dict[str, float]) -> None:
+    if options.get("noisy"):
+        raise ValueError("noisy is True, but Islands makes no estimate. Pass one plain method.")
+    if callable(polish := options.get("polish")):
+        raise TypeError(f"polish is {shown(polish)}, but Islands takes only True or False.")
+    if limits.get("max_evals", count) < count:
+        raise ValueError(
+            f"max_evals is {limits['max_evals']:.0f}, but there are {count} islands. Pass at least "
+            "one evaluation for each."
+        )
 
 
 def _set_polish(settings: Settings, polish: object, driven: bool) -> None:

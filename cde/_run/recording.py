@@ -1,6 +1,6 @@
 """Keeps every point and value of a run."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,15 +9,18 @@ from .._binding import Engine
 from .._problem.space import Space
 from .._util.checks import Array
 
+if TYPE_CHECKING:
+    from .archipelago import Archipelago
+
 MAX_RECORDED_NUMBERS = 500_000_000
 _FIRST_NUMBERS = 2**23
 
 
 class Recording:
-    def __init__(self, space: Space, most_evaluations: float) -> None:
+    def __init__(self, space: Space, most_evaluations: float, is_checked: bool = True) -> None:
         dim = space.dim
         affordable = MAX_RECORDED_NUMBERS // (dim + 1)
-        if most_evaluations > affordable:
+        if is_checked and most_evaluations > affordable:
             raise ValueError(
                 f"record is True, but {most_evaluations:,.0f} points of {dim} variables pass the "
                 f"limit of {MAX_RECORDED_NUMBERS:,} numbers in memory. Pass max_evals={affordable} "
@@ -52,9 +55,13 @@ class Recording:
         for array in self._arrays:
             array[first : first + len(kept)] = array[kept]
 
+    def encoded(self, count: int) -> list[Array]:
+        """The engine's points, values and violations."""
+        return [array[:count] for array in self._arrays]
+
     def arrays(self, count: int) -> list[NDArray[Any]]:
         """Points, as the user sees them; values; and violations."""
-        views = [array[:count] for array in self._arrays]
+        views: list[NDArray[Any]] = self.encoded(count)
         if self._space.choices():
             if count > len(self._decoded):
                 self._decoded = _grown(self._decoded, max(count, 2 * len(self._decoded)))
@@ -67,9 +74,51 @@ class Recording:
 
     def table(self, count: int) -> Array:
         """A row for each evaluation: the engine's point, its value and its violation."""
-        points, values, violations = (array[:count] for array in self._arrays)
+        points, values, violations = self.encoded(count)
         inside = points.clip(*self._space.box)  # a gap holds anything
         return np.column_stack([inside, values, violations])
+
+
+class IslandRecording(Recording):
+    """It is filled in any order of the islands, and read as if they had taken turns."""
+
+    def __init__(self, space: Space, most_evaluations: float, fleet: "Archipelago") -> None:
+        super().__init__(space, most_evaluations)
+        self._fleet, self._counts = fleet, [island.evaluations for island in fleet.islands]
+        turns = [self._turns_of(i, 0, count) for i, count in enumerate(self._counts)]
+        self._turns = [np.sort(np.concatenate(turns))]  # of what a checkpoint will supply
+
+    def _turns_of(self, island: int, first: int, count: int) -> NDArray[np.int64]:
+        return np.arange(first, first + count) * len(self._counts) + island
+
+    def add(
+        self, island: int, first: int, points: Array, values: Array, violations: Array | None
+    ) -> None:
+        if first == self._counts[island]:  # after Ctrl-C, a leg may come twice
+            super().put(sum(self._counts), points, values, violations)
+            self._turns.append(self._turns_of(island, first, len(values)))
+            self._counts[island] += len(values)
+
+    def put(self, first: int, points: Array, values: Array, violations: Array | None) -> None:
+        if first < sum(self._counts):
+            super().put(first, points, values, violations)
+        else:
+            island = self._fleet.current
+            self.add(island, self._counts[island], points, values, violations)
+
+    def encoded(self, count: int) -> list[Array]:
+        order = np.argsort(np.concatenate(self._turns), kind="stable")
+        return [array[order] for array in self._arrays]
+
+    def arrays(self, count: int) -> list[NDArray[Any]]:
+        self._decoded, self._decoded_count = self._decoded[:0], 0  # the order may have changed
+        return super().arrays(sum(self._counts))
+
+
+def new_recording(space: Space, most_evaluations: float, engine: Any) -> Recording:
+    if isinstance(engine, Engine):
+        return Recording(space, most_evaluations)
+    return IslandRecording(space, most_evaluations, engine)
 
 
 def span_told(engine: Engine) -> int:

@@ -6,7 +6,8 @@ from typing import Any
 
 from .._result import History, Minimum, Result, Status
 from .messages import describe
-from .state import STATUSES, RunState
+from .state import RunState
+from .statuses import STATUSES
 
 
 def _x(run: RunState) -> Any:

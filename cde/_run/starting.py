@@ -9,7 +9,7 @@ from .._util.checks import Array
 from .._util.seeds import read_seed, seed_word
 from .first_population import read_init
 from .options import set_options
-from .recording import Recording
+from .recording import new_recording
 from .state import RunState
 
 
@@ -25,13 +25,21 @@ def begin(
     if init is not None and not isinstance(init, str):
         conditions = domain.conditions if is_driven or domain.conditions else None
         size = settings.numbers().get("population_size")
-        members = read_init(init, space, conditions, None if size is None else int(size), maximize)
+        most = None if size is None else int(size) * max(settings.islands, 1)
+        members = read_init(init, space, conditions, most, maximize)
     seed = read_seed(options.get("seed"))
     try:
-        engine = Engine(settings, seed_word(seed), space.box, space.kinds, start, *members)
+        engine: Any
+        if settings.islands:
+            from .archipelago import Archipelago
+
+            engine = Archipelago(settings, space, seed_word(seed))
+            engine.begin(start, members)
+        else:
+            engine = Engine(settings, seed_word(seed), space.box, space.kinds, start, *members)
     except ValueError as error:
         raise ValueError(space.with_names(str(error))) from None
     run = RunState(domain, engine, seed, limits, maximize)
     if record:
-        run.recording = Recording(space, run.most_evaluations)
+        run.recording = new_recording(space, run.most_evaluations, engine)
     return run

@@ -8,10 +8,7 @@ from .._problem.prepared import Domain
 from .._result import Status
 from .._util.checks import Array
 from .recording import Recording
-
-# By the core's numbers. Its last one is the wait for the user's polish.
-STATUSES = (*Status, Status.RUNNING)
-_AWAITING_POLISH = len(Status)
+from .statuses import AWAITING_POLISH, STATUSES
 
 
 class RunState:
@@ -40,11 +37,11 @@ class RunState:
 
     @property
     def done(self) -> bool:
-        return self.engine.status not in (0, _AWAITING_POLISH)
+        return self.engine.status not in (0, AWAITING_POLISH)
 
     @property
     def awaits_polish(self) -> bool:
-        return self.engine.status == _AWAITING_POLISH
+        return self.engine.status == AWAITING_POLISH
 
     @property
     def most_evaluations(self) -> float:

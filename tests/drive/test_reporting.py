@@ -1,5 +1,6 @@
 """Callbacks, results, histories, progress and interruptions."""
 
+import copy
 import dataclasses
 import io
 import math
@@ -287,3 +288,27 @@ def test_a_missing_or_broken_stderr_does_not_lose_the_result(writes, capsys, mon
         patch.setattr(sys, "stderr", None if writes is None else FillsUp(writes))
         assert cde.minimize(bowl, BOX, seed=1, progress=True).success
     assert capsys.readouterr().out == ""
+
+
+def test_a_result_is_that_of_its_generation_whenever_it_is_read():
+    def facts(result):
+        arrays = result.x, result.population, result.history.best, result.history.values
+        return result.nfev, result.fun, result.message, *(array.tolist() for array in arrays)
+
+    options = {"method": cde.DE(population_size=5), "seed": 1, "max_evals": 40, "record": True}
+    expected = []
+    cde.minimize(bowl, BOX, callback=lambda result: expected.append(facts(result)), **options)
+    copiers = [lambda result: result, copy.copy, dataclasses.replace]
+    copiers += [lambda result: pickle.loads(pickle.dumps(result)), lambda r: cde.Result(**vars(r))]
+    for copier in copiers:
+        kept = []
+        cde.minimize(bowl, BOX, callback=lambda r, k=kept, c=copier: k.append(c(r)), **options)
+        assert list(map(facts, kept)) == expected
+        assert all(isinstance(result, cde.Result) for result in kept)
+
+
+def test_a_callback_that_reads_little_causes_no_copy_of_the_population(monkeypatch):
+    copies = []
+    monkeypatch.setattr("cde._run.callback.result_of", copies.append)
+    result = cde.minimize(bowl, BOX, seed=1, callback=lambda r: r.fun < 1e-3 and r.x[0] > 0)
+    assert (result.status, copies) == ("callback", [])

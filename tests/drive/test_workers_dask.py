@@ -171,3 +171,11 @@ def test_the_slurm_example_runs_with_jobs_started_locally(tmp_path):
     run_example(SLURM_EXAMPLE, tmp_path, PATH=path, DASK_CONFIG=str(settings))
 
     assert (tmp_path / "jobs").read_text().count("Submitted") == 2
+
+
+@pytest.mark.parametrize("fun", [cde.functions.rastrigin, bowl])
+def test_islands_on_a_cluster_give_the_bits_of_a_serial_run(fun, client):
+    options = {"method": cde.Islands(cde.DE(), 2), "seed": 3, "max_evals": 20_000}
+    alone, shared = (cde.minimize(fun, BOX * 3, workers=w, **options) for w in (1, client))
+    assert fingerprint(shared) == fingerprint(alone)
+    assert leftovers(client) == []

@@ -71,7 +71,7 @@ def test_other_data_and_args_are_used_without_compiling_again():
 
     cde.minimize_many(line_squares, BOX, [TIMES], args=(TIMES,), max_evals=1)
     compilations = _compile.cache_info().misses
-    t = np.arange(10.0)[::2]
+    t = np.arange(0.0, 10, 2)
     result = cde.minimize_many(line_squares, BOX, [1 + 2 * t], args=(t,), seed=1)
     assert_allclose(result.x, [[1, 2]], atol=1e-6)
     assert _compile.cache_info().misses == compilations
@@ -159,3 +159,20 @@ def test_ctrl_c_stops_the_compiled_loop(workers, budget):
             jitted_distance, BOX, args=(data[i],), seed=kept.seeds[i], max_evals=budget
         )
         assert_array_equal(kept.x[i], alone.x)
+
+
+def test_constraints_and_choices_keep_the_loop_compiled():
+    bounds = [(-5, 5), cde.Choice([3, 0.5, -1])]
+    options = {"constraints": cde.Constraint(numba.njit(lambda x: (x[0] - 1, -x[1])))}
+    many = np.concatenate([CENTRES] * (4000 // len(CENTRES)))
+    calls, _ = python_calls(
+        lambda: cde.minimize_many(jitted_distance, bounds, many, max_evals=2, **options)
+    )
+    assert calls < len(many)
+    for budget in (2, 500):
+        options["max_evals"] = budget
+        result = cde.minimize_many(jitted_distance, bounds, CENTRES, seed=1, **options)
+        for i, row in enumerate(CENTRES):
+            alone = cde.minimize(distance, bounds, args=(row,), seed=result.seeds[i], **options)
+            assert_array_equal(result.x[i], alone.x)
+            assert result.constraint_violation[i] == alone.constraint_violation

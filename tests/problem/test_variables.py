@@ -1,5 +1,6 @@
 """Log scales, integers, choices, names and fixed values."""
 
+import functools
 import math
 import pickle
 from collections import Counter
@@ -269,3 +270,22 @@ def test_a_start_too_large_for_a_narrow_option_finds_its_own():
     assert cde.DE().start(bounds, x0=[1e300]).ask(1).tolist() == [[1e300]]
     with pytest.raises(ValueError, match=r"x0\[0\] is 2e\+300"):
         cde.DE().start(bounds, x0=[2e300])
+
+
+def wrapped(fun):
+    return functools.wraps(fun)(lambda **keywords: fun(**keywords))
+
+
+@pytest.mark.parametrize(
+    "fun",
+    [
+        lambda b, a: (a, b),
+        lambda a, skipped=7, b=0, last=8: (a, b) if (skipped, last) == (7, 8) else None,
+        lambda *, a, b: (a, b),
+        lambda a, **rest: (a, rest.pop("b")),
+        wrapped(lambda b, a: (a, b)),
+    ],
+)
+def test_each_name_reaches_its_parameter(fun):
+    with pytest.raises(ValueError, match=r"fun returned \(1\.\d+, 3\), but one"):
+        cde.minimize(fun, {"a": (1.1, 1.9), "b": cde.Integer(3, 3)})

@@ -9,7 +9,7 @@ from ..engine.drive cimport Evaluator
 from ..engine.exchange cimport Answers
 from ..run.problem cimport Problem
 from ..run.settings cimport Settings
-from ..run.state cimport Plan, State, Status
+from ..run.state cimport Plan, Score, State, Status
 
 
 cdef struct Path:
@@ -22,6 +22,7 @@ cdef struct Path:
     void (*close_gaps)(State*) noexcept nogil
     ErrorCode (*drive)(State*, Evaluator*, double, bint, Error*) noexcept nogil
     void (*replace_point)(State*, size_t, const double*) noexcept nogil
+    void (*take_migrant)(State*, const double*, Score) noexcept nogil
     void (*stop_run)(State*, Status) noexcept nogil
     void (*resume_polish)(State*, const double*) noexcept nogil
     void (*save_run)(State*, Archive*) noexcept nogil

@@ -7,6 +7,7 @@ from ..engine.checkpoint cimport load_run, save_run
 from ..engine.drive cimport drive
 from ..engine.engine cimport resume_polish, start_run, stop_run
 from ..engine.exchange cimport ask, close_gaps, replace_point, tell, tell_at
+from ..engine.migration cimport take_migrant
 from ..engine.report cimport report_population
 from ..functions.builtin cimport evaluate_builtin, find_formula
 from ..methods.agreement cimport agreeing_on_best
@@ -23,6 +24,7 @@ cdef void describe_path(Path* path) noexcept nogil:
     path.tell_at = tell_at
     path.close_gaps = close_gaps
     path.drive = drive
+    path.take_migrant = take_migrant
     path.replace_point = replace_point
     path.stop_run = stop_run
     path.resume_polish = resume_polish

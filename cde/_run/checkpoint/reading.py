@@ -13,6 +13,7 @@ from ..._problem.space import Space
 from ..._util.checks import Array, as_count, shown
 from ..._util.files import refuse_special
 from ..._util.seeds import seed_word
+from ..archipelago import MAX_ISLANDS, Archipelago
 from ..recording import Recording, span_told
 from .variables import first_difference, rebuild_space
 
@@ -44,6 +45,12 @@ class Saved:
             self.asked = as_count("asked", notes["asked"], 0)
             if seed_word(self.seed) != self.settings.seed:
                 raise ValueError
+            self._islands: Any = notes.get("islands")
+            self.total_evals = None
+            if self._islands is not None:
+                self.settings.islands = as_count("count", self._islands["count"], 1, MAX_ISLANDS)
+                if (total := self._islands["max_evals"]) is not None:
+                    self.total_evals = as_count("max_evals", total, 1, 2**53)
 
     def space(self) -> Space:
         with self._naming_the_file():
@@ -60,11 +67,24 @@ class Saved:
     def engine(self, settings: Settings, seed: int, space: Space) -> Engine:
         if seed != self.seed:
             raise self._mismatch(f"seed is {shown(self.seed)} there, and {shown(seed)} here")
+        if (there := self.settings.islands) != (here := settings.islands):
+            raise self._mismatch(
+                f"there are {there or 'no'} islands there, and {here or 'none'} here"
+            )
         with self._naming_the_file(space):
             engine = Engine(settings, seed_word(seed), space.box, space.kinds, saved=self._fields)
+        if settings.islands:
+            engine = self._archipelago(settings, seed, space)
         if (difference := first_difference(self._variables, space)) is not None:
             raise self._mismatch(difference)
         return engine
+
+    def _archipelago(self, settings: Settings, seed: int, space: Space) -> Any:
+        fleet = Archipelago(settings, space, seed_word(seed))
+        with self._reading("run"):
+            others = [self._fields.attachment(f"island{i}") for i in range(1, settings.islands)]
+            fleet.restore([self._fields, *(Fields(data or b"") for data in others)], self._islands)
+        return fleet
 
     def expect_constraints(self, digests: list[int], engine: Engine) -> None:
         if engine.saw_violation and not self.constraints:  # they were told, so any may be theirs

@@ -10,7 +10,7 @@ from ..._problem.prepared import Domain, PreparedProblem
 from ..._problem.space import Space
 from ..._util.seeds import read_seed
 from ..options import set_limits, set_options
-from ..recording import Recording
+from ..recording import new_recording
 from ..state import RunState
 from .reading import Saved
 
@@ -28,6 +28,8 @@ def resume_as_saved(
     saved: Saved, bounds: Bounds | None, constraints: object, new_limits: Mapping[str, Any]
 ) -> RunState:
     settings, numbers = saved.settings, saved.settings.numbers()
+    if saved.total_evals is not None:
+        numbers["max_evals"] = saved.total_evals
     settings.clear_limits()
     settings.set_number("stop_at_target", numbers["stop_at_target"])
     limits = set_limits(settings, {**numbers, **new_limits})
@@ -53,7 +55,7 @@ def _restore(
         run.needs_violations = bool(saved.constraints) or engine.saw_violation
     run.digests = saved.constraints
     if record or saved.has_record:
-        run.recording = Recording(space, run.most_evaluations)
+        run.recording = new_recording(space, run.most_evaluations, engine)
         saved.refill(run.recording, space, engine)
     first, points = engine.evaluations, engine.batch()[0]
     for place, scores in saved.ahead(len(points)).items():

@@ -3,6 +3,7 @@
 import json
 
 from ..._util.files import replacing
+from ..archipelago import Archipelago
 from ..recording import span_told
 from ..state import RunState
 from .variables import describe_variables
@@ -15,6 +16,8 @@ def save(run: RunState, path: str) -> None:
         "constraints": run.digests or [each.digest() for each in run.conditions],
         "asked": run.asked,
     }
+    if isinstance(run.engine, Archipelago):
+        notes["islands"] = run.engine.notes()
     attachments = {"run": json.dumps(notes).encode()}
     if run.recording is not None:
         table = run.recording.table(span_told(run.engine))
