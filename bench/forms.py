@@ -1,4 +1,4 @@
-"""What each form of a problem costs, over the bare objective and beside SciPy: python -m bench.forms
+"""What each form of a problem costs, beside SciPy: python -m bench.forms
 
 The objectives cost next to nothing, so the times are the library's own. SciPy runs
 `differential_evolution` with its defaults on the same functions, for fewer evaluations.

@@ -52,15 +52,13 @@ class ArrayFunction(Callee):
         takes_indices: bool,
     ) -> None: ...
 
-class KeywordFunction(Callee):
+class ScalarsFunction(Callee):
     def __init__(
         self,
         fun: Callable[..., object],
         read: Callable[[object], object],
-        names: tuple[str, ...],
-        kinds: tuple[object, ...],
-        template: tuple[object, ...] | None,
-        sources: NDArray[np.intp] | None,
+        dim: int,
+        others: dict[int, Any],
     ) -> None: ...
 
 class CompiledObjective(Callee):

@@ -3,9 +3,8 @@
 # A failure leaves its exception set, and the loop hands it on once it has told the earlier values.
 
 cimport cython
-from cpython.dict cimport PyDict_Copy
 from cpython.float cimport PyFloat_AsDouble, PyFloat_Check
-from cpython.object cimport PyObject, PyObject_Call, PyObject_CallObject
+from cpython.object cimport PyObject, PyObject_CallObject
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SetItem
 from libc.stdint cimport int64_t
@@ -189,42 +188,30 @@ cdef class ArrayFunction(PythonFunction):
 
 
 @cython.final
-cdef class KeywordFunction(PythonFunction):
-    """Calls `fun` with a value for each variable, by name.
+cdef class ScalarsFunction(PythonFunction):
+    """Calls `fun` with an argument for each variable.
 
-    `kinds` has None for a real, `int` for an integer, and a tuple of options for a choice. With a
-    `template` of arguments the call is by position, which is quicker.
+    `others` maps the columns that are not real to `int`, or to a tuple of options.
     """
 
-    cdef tuple names, kinds, template
-    cdef dict keywords
-    cdef const Py_ssize_t[::1] sources  # for each argument, its variable or -1
+    cdef dict others
+    cdef const unsigned char[::1] is_real
 
-    def __cinit__(self, fun, read, tuple names not None, tuple kinds not None, tuple template,
-                  const Py_ssize_t[::1] sources):
-        self.fun, self.read, self.names, self.kinds = fun, read, names, kinds
-        self.template, self.sources, self.keywords = template, sources, dict.fromkeys(names)
-        self.objective.dim, self.takes_indices = len(names), True
-
-    cdef inline value_of(self, const double* point, Py_ssize_t j):
-        kind = self.kinds[j]
-        if kind is None:
-            return point[j]
-        if type(kind) is tuple:
-            return (<tuple>kind)[<Py_ssize_t>point[j]]
-        return <int64_t>point[j]
+    def __cinit__(self, fun, read, size_t dim, dict others not None):
+        self.fun, self.read, self.others = fun, read, others
+        self.is_real = bytes([j not in others for j in range(dim)])
+        self.objective.dim, self.takes_indices = dim, True
 
     cdef call(self, const double* point):
-        cdef Py_ssize_t j
-        if self.template is None:
-            keywords = PyDict_Copy(self.keywords)
-            for j in range(<Py_ssize_t>self.objective.dim):
-                keywords[self.names[j]] = self.value_of(point, j)
-            return PyObject_Call(self.fun, (), keywords)
-        arguments = PyTuple_New(self.sources.shape[0])
-        for j in range(self.sources.shape[0]):
-            value = (self.template[j] if self.sources[j] < 0
-                     else self.value_of(point, self.sources[j]))
+        cdef size_t j
+        arguments = PyTuple_New(self.objective.dim)
+        for j in range(self.objective.dim):
+            if self.is_real[j]:
+                value = point[j]
+            elif (options := self.others[j]) is int:
+                value = <int64_t>point[j]
+            else:
+                value = options[<Py_ssize_t>point[j]]
             Py_INCREF(value)
             PyTuple_SetItem(arguments, j, value)
         return PyObject_CallObject(self.fun, arguments)

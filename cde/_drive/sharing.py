@@ -16,6 +16,7 @@ _LEAST_PER_POINT = 2e-6
 _LEAST_PER_COORDINATE = 1e-8
 _TOLERATED_LOSS = 5e-4  # seconds
 _WAIT_PER_LOSS = 30
+_FIRST_WAIT = 0.03  # starting and stopping threads can take a tenth of this
 
 
 class _Tally(NamedTuple):
@@ -86,7 +87,7 @@ class Ledger:
     """
 
     def __init__(self) -> None:
-        self.wait = INLINE_SECONDS  # so that starting threads costs a short run nothing
+        self.wait = _FIRST_WAIT
         self._cost_alone, self._balance = math.inf, 0.0
 
     def note_alone(self, seconds: float, count: int) -> None:

@@ -4,16 +4,14 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from .._binding import ArrayFunction, Callee, CompiledObjective, KeywordFunction, UserObjective
+from .._binding import ArrayFunction, Callee, CompiledObjective, ScalarsFunction, UserObjective
 from .._util.checks import Array, shown
 from .._util.extras import instance_of
 from .._util.seeds import Noise
 from .builtin import Function, compile_builtin, is_noisy
 from .compiled import compile_objective
 from .jitted import JittedCall, compile_jitted, has_parallel_loop, is_jitted
-from .keywords import Variable, by_position, place_args
+from .keywords import by_order, place_args
 from .space import Space
 
 Objective: TypeAlias = Callable[..., Any]
@@ -88,19 +86,16 @@ class Call:
             return ArrayFunction(self.at_point, (), read, space.dim, takes_indices=True)
         if space.names is None:
             return ArrayFunction(self.fun, self.args, read, space.dim, takes_indices=False)
-        keywords = read, space.names, space.keyword_kinds()
-        if (template := by_position(self.fun, self._placed, space.names)) is None:
-            return KeywordFunction(self._by_name, *keywords, None, None)
-        sources = [each.column if type(each) is Variable else -1 for each in template]
-        return KeywordFunction(self.fun, *keywords, template, np.array(sources, np.intp))
-
-    @cached_property
-    def _placed(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
-        return place_args(self.fun, self.args, self.space.names or ())
+        return ScalarsFunction(
+            by_order(self._by_name, space.names), read, space.dim, space.discrete()
+        )
 
     @cached_property
     def _by_name(self) -> Objective:
-        return partial(self.fun, *self._placed[0], **self._placed[1]) if self.args else self.fun
+        if not self.args:
+            return self.fun
+        leading, keywords = place_args(self.fun, self.args, self.space.names or ())
+        return partial(self.fun, *leading, **keywords)
 
     def at_point(self, point: Array) -> Any:
         """For bounds without names."""

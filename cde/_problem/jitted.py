@@ -82,7 +82,7 @@ class JittedCall:
         if fun.targetoptions.get("forceobj") or len(arguments) > _MOST_ITEMS:
             raise NoCompiledForm
         self._fun, self._arguments, self._numba = fun, arguments, numba
-        self._kinds = () if space.names is None else space.keyword_kinds()
+        self._kinds = space.discrete()
         self._sizes: list[int] = []
         self._constants: list[object] = []
         self._arrays: list[NDArray[Any]] = []
@@ -127,7 +127,7 @@ class JittedCall:
         raise NoCompiledForm
 
     def _is_integer(self, variable: Variable) -> bool:
-        kind = self._kinds[variable.column]
+        kind = self._kinds.get(variable.column)
         if not isinstance(kind, tuple):
             return kind is int
         if {*map(type, kind)} not in ({int}, {float}):  # each would compile a function of its own

@@ -1,8 +1,12 @@
 """Matches the names in a dict of bounds, and `args`, with a function's parameters."""
 
+import keyword
 from collections.abc import Callable
+from functools import lru_cache
 from types import FunctionType
 from typing import Any, NamedTuple
+
+_MOST_SPELLED = 100
 
 
 class Variable(NamedTuple):
@@ -44,3 +48,26 @@ def by_position(fun: object, given: Arguments, names: tuple[str, ...]) -> tuple[
         parameters = parameters[:-1]
     values = defaults | values
     return tuple(map(values.get, parameters)) if values.keys() >= set(parameters) else None
+
+
+def by_order(fun: Callable[..., Any], names: tuple[str, ...]) -> Callable[..., Any]:
+    """`fun`, as a function that takes the values of these keywords in their order."""
+    if by_position(fun, ((), {}), names) == tuple(map(Variable, range(len(names)))):
+        return fun
+    if len(names) <= _MOST_SPELLED and all(map(_is_spellable, names)):
+        return _keyword_call(names)(fun)
+    return lambda *values: fun(**dict(zip(names, values, strict=False)))
+
+
+def _is_spellable(name: str) -> bool:
+    is_word = type(name) is str and name.isascii() and name.isidentifier()
+    return is_word and not keyword.iskeyword(name) and name != "__debug__"
+
+
+@lru_cache(maxsize=16)
+def _keyword_call(names: tuple[str, ...]) -> Callable[..., Callable[..., Any]]:
+    """Keywords that are written out reach a function without a dict, in half the time."""
+    values = ", ".join(f"v{j}" for j in range(len(names)))
+    keywords = ", ".join(f"{name}=v{j}" for j, name in enumerate(names))
+    maker: Callable[..., Any] = eval(f"lambda fun: lambda {values}: fun({keywords})", {})
+    return maker

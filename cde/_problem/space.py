@@ -118,10 +118,9 @@ class Space:
     def numeric_choices(self) -> dict[int, Array]:
         return {j: options.numbers for j, options in self._choices.items() if options.numeric}
 
-    def keyword_kinds(self) -> tuple[Any, ...]:
-        """For each variable: None if it is real, `int`, or its options."""
-        kinds = dict.fromkeys(self._integers, int) | self.choices()
-        return tuple(map(kinds.get, range(self.dim)))
+    def discrete(self) -> dict[int, Any]:
+        """By column: `int` for an integer, and the options for a choice."""
+        return dict.fromkeys(self._integers, int) | self.choices()
 
     def place(self, argument: str, j: int) -> str:
         return f"{argument}[{j if self.names is None else shown(self.names[j])}]"

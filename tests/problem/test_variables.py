@@ -289,3 +289,11 @@ def wrapped(fun):
 def test_each_name_reaches_its_parameter(fun):
     with pytest.raises(ValueError, match=r"fun returned \(1\.\d+, 3\), but one"):
         cde.minimize(fun, {"a": (1.1, 1.9), "b": cde.Integer(3, 3)})
+
+
+@pytest.mark.parametrize(
+    "name", ["a", "fun", "v1", "lambda", "__debug__", "a=1)#", "\ufb01", "x y"]
+)
+def test_any_text_is_a_name(name):
+    result = cde.minimize(lambda **p: (p[name] - 2) ** 2, {name: (0, 3), "b": (0, 0)}, seed=1)
+    assert result.params == {name: pytest.approx(2), "b": 0}
