@@ -102,7 +102,7 @@ cdef class Scorer(Caller):
     cdef Choices choices
     cdef list owners, python_functions
     cdef bint alarmed
-    cdef bint releases_gil
+    cdef bint releases_gil, needs_alarm
 
     def __cinit__(self, Callee fun, list conditions not None, dict choices not None, size_t dim):
         cdef Condition* condition
@@ -113,6 +113,7 @@ cdef class Scorer(Caller):
         self.python_functions = [each for each in callees if isinstance(each, PythonFunction)]
         for each in callees:
             self.releases_gil |= isinstance(each, CompiledObjective)
+            self.needs_alarm |= isinstance(each, UserObjective)
         if choices:
             self.read_choices(choices)
         self.conditions = <Condition*>PyMem_Malloc(len(conditions) * sizeof(Condition))
@@ -162,7 +163,7 @@ cdef class Scorer(Caller):
             self.evaluator.pacer.most = (
                 1 if state.deadline < INFINITY else 32 if pause_after < INFINITY else 256
             )
-        if not self.releases_gil:
+        if not self.needs_alarm:
             return Caller.drive(self, state, pause_after, stepwise, stops)
         with alarm_on(&self.alarmed):
             return Caller.drive(self, state, pause_after, stepwise, stops)

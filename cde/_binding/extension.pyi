@@ -122,6 +122,7 @@ class Snapshot(TypedDict):
     population: _Array
     population_values: _Array
     population_violations: _Array
+    are_level: bool  # all members have the best value
     violation: float
     out_of_bounds: int
     evals_to_target: int | None

@@ -356,12 +356,17 @@ cdef class Engine:
         cdef State* state = self.state
         cdef size_t size = reported_size(state), k
         population, values, violations = empty((size, state.space.dim)), empty(size), empty(size)
-        path.report_population(state, data_of(population), data_of(values), data_of(violations))
+        cdef double* numbers = data_of(values)
+        cdef bint are_level = True
+        path.report_population(state, data_of(population), numbers, data_of(violations))
+        for k in range(size):
+            are_level &= numbers[k] == state.sign * state.best.value
         return {
             "x": self.best_point(),
             "population": population,
             "population_values": values,
             "population_violations": violations,
+            "are_level": are_level,
             "violation": self.best_violation,
             "out_of_bounds": state.out_of_bounds,
             "evals_to_target": state.evals_to_target if state.evals_to_target >= 0 else None,

@@ -144,6 +144,7 @@ cdef class BuiltinObjective(CompiledObjective):
     cdef Builtin function
     cdef object formula, columns
     cdef const double[::1] offset
+    cdef bint is_taken
 
     def __cinit__(self, str formula, size_t dim, offset=None, noise_seed=None, noise_drawn=0):
         self.formula, self.function.formula = formula, path.find_formula(formula.encode())
@@ -163,7 +164,8 @@ cdef class BuiltinObjective(CompiledObjective):
 
     cdef Callee for_one_thread(self):
         cdef BuiltinObjective twin
-        if self.function.noisy:
+        if self.function.noisy or not self.is_taken:
+            self.is_taken = True
             return self
         twin = BuiltinObjective(self.formula, self.function.dim)  # with its own working space
         twin.offset, twin.function.offset = self.offset, self.function.offset

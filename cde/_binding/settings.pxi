@@ -8,8 +8,10 @@ cdef class Settings:
     cdef rules.Settings values
     cdef public int islands  # 0 for one plain population
 
-    def __cinit__(self, str method not None):
+    def __cinit__(self, str method=None):
         cdef Error error
+        if method is None:  # for a copy
+            return
         check(named.default_settings(&self.values, method.encode(), &error), &error)
 
     def choices_for(self, str name):
@@ -32,7 +34,7 @@ cdef class Settings:
         check(named.set_choice(&self.values, name.encode(), value.encode(), &error), &error)
 
     def copy(self):
-        cdef Settings twin = Settings("de")
+        cdef Settings twin = Settings.__new__(Settings)
         twin.values, twin.islands = self.values, self.islands
         return twin
 

@@ -1,5 +1,6 @@
 """The evaluator for the caller's own thread: it hands the problem to the core's loop."""
 
+import math
 from types import FunctionType
 
 from .._binding import Caller
@@ -17,13 +18,12 @@ class Inline:
     def __init__(self, run: RunState, problem: PreparedProblem, span: range = range(0)) -> None:
         self._run, self._problem, self._span = run, problem, span
         self._caller = self._new_caller()
-        self._releases_gil = problem.is_direct and any(
-            call.compiled is not None for call in problem.calls
-        )
+        self._longest_stretch = math.inf
         # Functions written in C run no bytecode: signals and other threads wait until we return.
-        self._runs_bytecode = not problem.is_direct or any(
-            isinstance(call.fun, FunctionType) for call in problem.calls
-        )
+        if problem.is_compiled:
+            self._longest_stretch = SIGNAL_INTERVAL
+        elif problem.is_direct and not any(isinstance(c.fun, FunctionType) for c in problem.calls):
+            self._longest_stretch = _GIL_INTERVAL
 
     def advance(self, pause_after: float, stepwise: bool, stops: Stops = None) -> None:
         engine = self._run.engine
@@ -31,11 +31,8 @@ class Inline:
             self._seek()
             engine.drive(self._caller, 0, True, stops)
             self._seek()
-        elif self._runs_bytecode:
-            engine.drive(self._caller, pause_after, stepwise, stops)
         else:
-            interval = SIGNAL_INTERVAL if self._releases_gil else _GIL_INTERVAL
-            engine.drive(self._caller, min(pause_after, interval), stepwise, stops)
+            engine.drive(self._caller, min(pause_after, self._longest_stretch), stepwise, stops)
 
     def _seek(self) -> None:
         self._problem.seek(self._run.engine.evaluations)

@@ -39,6 +39,8 @@ def read_bounds(bounds: Any) -> Array:
 
 def read_rows(bounds: Any) -> tuple[tuple[str, ...] | None, list[Any]]:
     """The names, if there are any, and the rows."""
+    if type(bounds) is list and 0 < len(bounds) <= MAX_DIM:
+        return None, bounds.copy()
     if not isinstance(bounds, Mapping):
         return None, _listed(bounds)
     rows = _listed(iter(bounds.values()))

@@ -33,8 +33,11 @@ class PreparedProblem(Domain):
     def __init__(self, objective: Call, conditions: list[Condition]) -> None:
         super().__init__(objective.space, conditions)
         self.objective = objective
-        self.is_direct = not (objective.is_vectorized or any(c.is_vectorized for c in conditions))
-        self.is_compiled = objective.compiled is not None and all(c.is_compiled for c in conditions)
+        self.is_direct = not objective.is_vectorized
+        self.is_compiled = objective.compiled is not None
+        for condition in conditions:
+            self.is_direct &= not condition.is_vectorized
+            self.is_compiled &= condition.is_compiled
         self.takes_rows = self.is_compiled or not self.is_direct
         self.takes_batches = self.takes_rows and objective.wants_batches
 

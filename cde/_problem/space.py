@@ -32,7 +32,6 @@ class _Options:
             )
         self.numeric = all(map(_fits_float, self.items))
         self.table = np.array(self.items) if self.numeric else np.fromiter(self.items, object)
-        self.numbers = np.asarray(self.table if self.numeric else (), float)
 
     def index(self, place: str, value: object) -> int:
         # True equals 1, so an option of the value's own type comes first.
@@ -78,7 +77,13 @@ class Space:
         if (box := plain_box(self.rows)) is None:
             box = np.array([self._ends(*row) for row in enumerate(self.rows)]).T.copy()
         self.box: Array = box
-        self.non_numeric = [j for j, options in self._choices.items() if not options.numeric]
+        self.non_numeric: list[int] = []
+        self.numeric_choices: dict[int, Array] = {}
+        for j, options in self._choices.items():
+            if options.numeric:
+                self.numeric_choices[j] = options.table.astype(float)
+            else:
+                self.non_numeric.append(j)
         self.dtype: type = object if self.non_numeric else float
         self.is_plain = self.names is None and not self._choices
 
@@ -114,9 +119,6 @@ class Space:
 
     def choices(self) -> dict[int, tuple[Any, ...]]:
         return {j: options.items for j, options in self._choices.items()}
-
-    def numeric_choices(self) -> dict[int, Array]:
-        return {j: options.numbers for j, options in self._choices.items() if options.numeric}
 
     def discrete(self) -> dict[int, Any]:
         """By column: `int` for an integer, and the options for a choice."""

@@ -74,7 +74,7 @@ class Condition:
 def scorer_of(space: Space, objective: Callee | None, conditions: list[Condition]) -> Scorer:
     """For one thread, and for functions that are not vectorised."""
     constraints = [condition.for_scorer() for condition in conditions]
-    return Scorer(objective, constraints, space.numeric_choices(), space.dim)
+    return Scorer(objective, constraints, space.numeric_choices, space.dim)
 
 
 def total_violations(space: Space, conditions: list[Condition], points: Array) -> Array:

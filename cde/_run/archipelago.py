@@ -272,6 +272,7 @@ class Archipelago:
         joined: Any = {name: sum(p[name] for p in parts) for name in ("out_of_bounds", "nan_count")}
         for name in ("population", "population_values", "population_violations"):
             joined[name] = np.concatenate([part[name] for part in parts])
+        joined["are_level"] = bool((joined["population_values"] == self.best_value).all())
         hits = [
             (n, i) for i, part in enumerate(parts) if (n := part["evals_to_target"]) is not None
         ]

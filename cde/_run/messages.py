@@ -35,7 +35,7 @@ def describe(status: Status, value: float, limits: Mapping[str, float], facts: "
     sentences = [_reason(status, limits, facts)]
     values = facts["population_values"]
     has_restarts = facts["episodes"] and status not in (Status.CONVERGED, Status.TARGET)
-    if has_restarts and (facts["values_differed"] or (values != value).any()):
+    if has_restarts and (facts["values_differed"] or not facts["are_level"]):
         sentences.append(_agreement_so_far(facts["agreeing_episodes"], facts["episodes"]))
     if facts["elsewhere"] and status is not Status.TARGET:
         sentences.append(f"Another {facts['elsewhere']} ended in worse minima: see result.minima.")
@@ -49,7 +49,7 @@ def describe(status: Status, value: float, limits: Mapping[str, float], facts: "
             sentences.append("With ftol=0 and xtol=0, the search goes on.")
     if math.isinf(value):
         sentences.append(f"The objective returned {value}: it is unbounded, or it overflowed.")
-    elif len(values) > 1 and status is not Status.TARGET and (values == value).all():
+    elif len(values) > 1 and status is not Status.TARGET and facts["are_level"]:
         if not facts["values_differed"] and (facts["population"] == facts["x"]).all():
             sentences.append("All values were equal, and all members are the same point.")
         elif not facts["values_differed"]:

@@ -1,6 +1,6 @@
 """The options of `minimize` and `start`, and how they reach the core."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
@@ -69,8 +69,7 @@ _ELSEWHERE = {
 _OF_METHODS = {"popsize", "population_size", "mutation", "recombination", "F", "CR", "strategy"}
 
 
-def refuse_unknown(options: Mapping[str, object], known: Iterable[str]) -> None:
-    known = list(known)
+def refuse_unknown(options: Mapping[str, object], known: Collection[str]) -> None:
     for name in options:
         if name in known:
             continue
@@ -85,9 +84,11 @@ def refuse_unknown(options: Mapping[str, object], known: Iterable[str]) -> None:
 
 def set_limits(settings: Settings, options: Mapping[str, Any]) -> dict[str, float]:
     """Returns those that are given."""
-    limits = {name: as_number(name, n) for name in LIMITS if (n := options.get(name)) is not None}
-    for name, number in limits.items():
-        settings.set_number(name, number)
+    limits = {}
+    for name in LIMITS:
+        if name in options and options[name] is not None:
+            limits[name] = as_number(name, options[name])
+            settings.set_number(name, limits[name])
     return limits
 
 

@@ -43,15 +43,18 @@ FIELD_READERS: dict[str, Callable[[RunState], Any]] = {
 
 
 def result_of(run: RunState) -> Result:
-    fields = {name: read(run) for name, read in FIELD_READERS.items()}
-    facts, space, status = run.engine.snapshot(), run.space, fields["status"]
-    minima = list(map(Minimum, space.decode(facts["minima"]), facts["minima_values"]))
+    result = object.__new__(Result)  # a frozen class's own constructor is several times slower
+    fields = vars(result)
+    for name, read in FIELD_READERS.items():
+        fields[name] = read(run)
+    facts, decode, status = run.engine.snapshot(), run.space.decode, fields["status"]
+    values = facts["minima_values"]
+    minima = list(map(Minimum, decode(facts["minima"]), values)) if values else []
     if status is Status.CONVERGED or facts["agreeing_episodes"]:
         minima[:1] = [Minimum(fields["x"].copy(), fields["fun"])]  # it stands for its own minimum
-    return Result(
-        **fields,
+    fields.update(
         message=describe(status, fields["fun"], run.limits, facts),
-        population=space.decode(facts["population"]),
+        population=decode(facts["population"]),
         population_values=facts["population_values"],
         population_violations=facts["population_violations"],
         out_of_bounds=facts["out_of_bounds"],
@@ -60,3 +63,4 @@ def result_of(run: RunState) -> Result:
         minima=tuple(minima),
         fun_stderr=None if math.isnan(facts["fun_stderr"]) else facts["fun_stderr"],
     )
+    return result

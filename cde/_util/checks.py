@@ -51,6 +51,8 @@ def to_float(value: Any) -> float | None:
 
 
 def as_number(name: str, value: object) -> float:
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     number = None if isinstance(value, bool | np.bool_) else to_float(value)
     if number is None:
         raise TypeError(f"{name} is {shown(value)}. Pass a number.")
@@ -65,7 +67,7 @@ def to_int(value: Any) -> int | None:
 
 
 def as_count(name: str, value: Any, lowest: int, highest: int | None = None) -> int:
-    count = to_int(value)
+    count = value if type(value) is int else to_int(value)
     if count is not None and count >= lowest and (highest is None or count <= highest):
         return count
     span = f"{lowest} or more" if highest is None else f"from {lowest} to {highest:,}"
@@ -75,6 +77,8 @@ def as_count(name: str, value: Any, lowest: int, highest: int | None = None) -> 
 
 
 def as_flag(name: str, value: object, expected: str = "True or False") -> bool:
+    if type(value) is bool:
+        return value
     if isinstance(value, int | np.integer | np.bool_) and value in (0, 1):
         return bool(value)
     raise TypeError(f"{name} is {shown(value)}. Pass {expected}.")

@@ -1,7 +1,7 @@
 # The engine's operators on plain arrays. They want padded rows, so each call copies its arrays
 # into a run of classic DE that is never advanced: the bench.
 
-from libc.stdint cimport int16_t
+from libc.stdint cimport int8_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
@@ -85,7 +85,7 @@ cdef int cde_mutate(
     bench.leader = best
     generator.path.draw_donors(bench, &bench.plan, n, bench.settings.strategy)
     memcpy(bench.plan.F, F, n * sizeof(double))
-    memset(bench.crossed, -1, n * dim * sizeof(int16_t))
+    memset(bench.crossed, -1, n * dim)
     generator.path.build_trials(bench, &bench.plan, 0, n)
     pack_rows(trials, bench.trials.rows, n, dim)
     generator.rng = bench.rng
@@ -113,7 +113,7 @@ cdef ErrorCode cross(
         generator.path.draw_binomial(bench, rates, 1)
     else:
         generator.path.draw_exponential(bench, rates[0])
-    cdef const int16_t* crossed = bench.crossed
+    cdef const int8_t* crossed = bench.crossed
     for k in range(n * dim):
         kept, offered = members[k], trials[k]
         trials[k] = offered if crossed[k] else kept

@@ -78,9 +78,9 @@ cdef extern int64_t stored_whole(
 cdef extern void store_text(
     Archive* archive, const char* name, char* text, size_t room
 ) noexcept nogil
-# In memory a flag is one byte, 1 or 0, or a wider mask, -1 or 0.
+# In memory a flag is one byte: 0, or `when_set`.
 cdef extern void store_flags(
-    Archive* archive, const char* name, void* flags, size_t count, size_t width
+    Archive* archive, const char* name, void* flags, size_t count, unsigned char when_set
 ) noexcept nogil
 # Copies `count` 8-byte items to or from their place in a field, unless that is NULL.
 cdef extern void move_words(

@@ -251,13 +251,13 @@ cdef void store_text(Archive* archive, const char* name, char* text, size_t room
 
 
 cdef void store_flags(
-    Archive* archive, const char* name, void* flags, size_t count, size_t width
+    Archive* archive, const char* name, void* flags, size_t count, unsigned char when_set
 ) noexcept nogil:
     cdef unsigned char* place = place_field(archive, name, BYTES, count)
     cdef unsigned char* memory = <unsigned char*>flags
     cdef size_t k
     for k in range(count if place else 0):
         if archive.loading:
-            memset(memory + k * width, -(place[k] != 0) if width > 1 else place[k] != 0, width)
+            memory[k] = when_set if place[k] else 0
         else:
-            place[k] = memory[k * width] != 0
+            place[k] = memory[k] != 0

@@ -27,15 +27,29 @@
 #include "lanes_vector.h"
 #endif
 
-static inline int count_flags(const int16_t *flags, size_t count) {
+#if WIDTH < 8
+static inline vec past_nearest(vec v) { return v - nearest(v); }
+#endif
+
+static inline size_t lowest_bit(uint64_t bits) {
+#ifdef __GNUC__
+    return __builtin_ctzll(bits);
+#else
+    size_t place = 0;
+    while (!(bits >> place & 1)) place++;
+    return place;
+#endif
+}
+
+static inline int count_flags(const int8_t *flags, size_t count) {
     int total = 0;
 #if WIDTH >= 4
-    for (size_t j = 0; j < count; j += 16) {
+    for (size_t j = 0; j < count; j += 32) {
         __m256i some = _mm256_loadu_si256((const __m256i *)(flags + j));
-        size_t beyond = j + 16 > count ? j + 16 - count : 0;
-        total += __builtin_popcount((uint32_t)_mm256_movemask_epi8(some) << 2 * beyond);
+        size_t beyond = j + 32 > count ? j + 32 - count : 0;
+        total += __builtin_popcount((uint32_t)_mm256_movemask_epi8(some) << beyond);
     }
-    return total / 2; /* a flag has two bytes */
+    return total;
 #else
     for (size_t j = 0; j < count; j++) total -= flags[j];
     return total;

@@ -2,7 +2,7 @@
 # usual. Use splat() to assign a scalar to a vec or to divide a scalar by one.
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int16_t, uint16_t, uint32_t
+from libc.stdint cimport int8_t, uint32_t, uint64_t
 
 
 cdef extern from "cde/_core/base/lanes.h" nogil:
@@ -22,13 +22,15 @@ cdef extern from "cde/_core/base/lanes.h" nogil:
     void store_words(void* target, words w)
     words as_words(vec v)
     vec as_vec(words w)
-    words times_word(words w, uint32_t factor)  # the low 32 bits of each lane, times factor
+    words scale_halves(words w, uint32_t factor)  # as 32-bit halves: the top half of each product
+    words step_past(words picks, words taken)  # as 32-bit halves: adds 1 where pick >= taken
 
     # All three are false where either side is NaN.
     mask less(vec a, vec b)
     mask at_most(vec a, vec b)
     mask equal(vec a, vec b)
     unsigned lane_bits(mask m)  # bit k is lane k
+    size_t lowest_bit(uint64_t bits)  # its place; one must be set
     vec choose(mask m, vec yes, vec no)
     words count_where(mask m, words counts)  # adds 1 in the true lanes
     # Stores the true lanes in order, and returns their number. It may write a whole vector.
@@ -40,12 +42,21 @@ cdef extern from "cde/_core/base/lanes.h" nogil:
     vec magnitude(vec v)
     vec root(vec v)
     vec nearest(vec v)  # the nearest whole number, ties to even
+    vec past_nearest(vec v)  # v - nearest(v), but an infinity gives 0 or NaN, by the width
 
-    # A flag is 16 bits, -1 or 0. It is set where the top 15 of its draw are below the threshold.
-    words flags_below(words draws, uint16_t threshold)
-    mask load_flags(const int16_t* flags)
-    int count_flags(const int16_t* flags, size_t count)  # those that are set
+    # A flag is a byte, -1 or 0. It is set where a byte of `draws` and the same of `ties`, as the
+    # high and low half of a number, fall among the first `threshold` of 65536: at most half.
+    # The flags are then XORed with `flip`.
+    words bytes_below(words draws, words ties, uint32_t threshold, uint64_t flip)
+    mask load_flags(const int8_t* flags)
+    int count_flags(const int8_t* flags, size_t count)  # those that are set
 
+    # These return their argument in a register of its own, so that the compiler does not rearrange
+    # a loop's addresses into more than there are registers for.
+    double* held(const double* p)
+    size_t held_index(size_t k)
+    vec ones_where(mask m)  # else 0
+    void swap_where(mask m, double* a, double* b)
     void swap_rows_where(mask m, double** a, double** b)
     void load_column_pair(vec* pair, double** rows, size_t j)  # columns j, j + 1 of WIDTH rows
 
@@ -90,3 +101,9 @@ cdef inline double highest_lane(vec v) noexcept nogil:
     for k in range(1, WIDTH):
         lanes[0] = max(lanes[0], lanes[k])
     return lanes[0]
+
+
+cdef inline words flags_below(words draws, words ties, uint32_t threshold) noexcept nogil:
+    # For any threshold up to 65536.
+    cdef uint64_t flip = 0ULL - (threshold > 32768)
+    return bytes_below(draws, ties, 65536 - threshold if flip else threshold, flip)

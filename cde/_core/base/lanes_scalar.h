@@ -14,7 +14,10 @@ static inline words load_words(const void *p) { words w; memcpy(&w, p, sizeof w)
 static inline void store_words(void *p, words w) { memcpy(p, &w, sizeof w); }
 static inline words as_words(vec v) { return load_words(&v); }
 static inline vec as_vec(words w) { vec v; store_words(&v, w); return v; }
-static inline words times_word(words w, uint32_t factor) { return (w & UINT32_MAX) * factor; }
+
+static inline words scale_halves(words w, uint32_t factor) {
+    return (w & UINT32_MAX) * factor >> 32 | ((w >> 32) * factor & ~(uint64_t)UINT32_MAX);
+}
 
 static inline mask less(vec a, vec b) { return -(mask)(a < b); }
 static inline mask at_most(vec a, vec b) { return -(mask)(a <= b); }
@@ -34,13 +37,30 @@ static inline vec nearest(vec v) {
     return fabs(v) < whole ? copysign(fabs(v) + whole - whole, v) : v;
 }
 
-static inline mask load_flags(const int16_t *p) { return *p; }
+static inline words step_past(words picks, words taken) {
+    words low = (uint32_t)picks >= (uint32_t)taken, high = picks >> 32 >= taken >> 32;
+    return (uint32_t)(picks + low) | ((picks >> 32) + high) << 32;
+}
 
-static inline words flags_below(words draws, uint16_t threshold) {
+static inline mask load_flags(const int8_t *p) { return *p; }
+
+static inline words bytes_below(words draws, words ties, uint32_t threshold, uint64_t flip) {
     words flags = 0;
-    for (int shift = 0; shift < 64; shift += 16)
-        flags |= (words)(((draws >> shift & 0xFFFF) >> 1 < threshold) * 0xFFFF) << shift;
-    return flags;
+    for (int shift = 0; shift < 64; shift += 8) {
+        uint32_t draw = ((draws >> shift & 255) << 8 | (ties >> shift & 255)) ^ 0x8080;
+        flags |= (words)((draw < threshold) * 255) << shift;
+    }
+    return flags ^ flip;
+}
+
+static inline vec ones_where(mask m) { return m ? 1.0 : 0.0; }
+static inline size_t held_index(size_t k) { return k; }
+static inline double *held(const double *p) { return (double *)p; }
+
+static inline void swap_where(mask m, double *a, double *b) {
+    double first = *a, second = *b;
+    *a = m ? second : first;
+    *b = m ? first : second;
 }
 
 static inline void swap_rows_where(mask m, double **a, double **b) {

@@ -23,27 +23,47 @@ PRIMITIVE vec lane_numbers(void) {
     return load(numbers);
 }
 
-/* At any address: a member's 16-bit draws and flags start wherever the last one's end. */
+/* At any address: a member's draws and flags start wherever the last one's end. */
 PRIMITIVE words load_words(const void *p) { words w; memcpy(&w, p, sizeof w); return w; }
 PRIMITIVE void store_words(void *p, words w) { memcpy(p, &w, sizeof w); }
 PRIMITIVE words as_words(vec v) { return (words)v; }
 PRIMITIVE vec as_vec(words w) { return (vec)w; }
 PRIMITIVE vec magnitude(vec v) { return as_vec(as_words(v) & (UINT64_MAX >> 1)); }
 
-PRIMITIVE words times_word(words w, uint32_t factor) {
+PRIMITIVE words scale_halves(words w, uint32_t factor) {
 #if WIDTH == 8
-    return (words)_mm512_mul_epu32((__m512i)w, _mm512_set1_epi32(factor));
+    const __m512i by = _mm512_set1_epi32(factor);
+    __m512i high = _mm512_mul_epu32(_mm512_shuffle_epi32((__m512i)w, _MM_PERM_DDBB), by);
+    return (words)_mm512_mask_shuffle_epi32(high, 0x5555, _mm512_mul_epu32((__m512i)w, by),
+                                            _MM_PERM_DDBB);
 #elif WIDTH == 4
-    return (words)_mm256_mul_epu32((__m256i)w, _mm256_set1_epi32(factor));
+    const __m256i by = _mm256_set1_epi32(factor);
+    __m256i low = _mm256_shuffle_epi32(_mm256_mul_epu32((__m256i)w, by), 0xF5);
+    __m256i high = _mm256_mul_epu32(_mm256_shuffle_epi32((__m256i)w, 0xF5), by);
+    return (words)_mm256_blend_epi32(low, high, 0xAA);
 #else
-    return (w & UINT32_MAX) * factor;
+    return (w & UINT32_MAX) * factor >> 32 | ((w >> 32) * factor & ~(uint64_t)UINT32_MAX);
 #endif
 }
 
-PRIMITIVE words flags_below(words draws, uint16_t threshold) {
-    typedef uint16_t shorts __attribute__((vector_size(8 * WIDTH)));
-    typedef int16_t signed_shorts __attribute__((vector_size(8 * WIDTH)));
-    return (words)((signed_shorts)(((shorts)draws >> 1) - threshold) >> 15);
+PRIMITIVE words bytes_below(words draws, words ties, uint32_t threshold, uint64_t flip) {
+    const int8_t high = (int)(threshold >> 8) - 128, low = (int)(threshold & 255) - 128;
+#if WIDTH == 8
+    const __m512i flipped = _mm512_set1_epi64(flip);
+    __m512i limit = _mm512_mask_blend_epi8(
+        _mm512_cmplt_epi8_mask((__m512i)ties, _mm512_set1_epi8(low)), _mm512_set1_epi8(high),
+        _mm512_set1_epi8(high + 1));
+    return (words)_mm512_mask_blend_epi8(_mm512_cmplt_epi8_mask((__m512i)draws, limit), flipped,
+                                         ~flipped);
+#else
+    typedef int8_t bytes __attribute__((vector_size(8 * WIDTH)));
+    return (words)((bytes)draws < high - ((bytes)ties < low)) ^ flip;
+#endif
+}
+
+PRIMITIVE words step_past(words picks, words taken) {
+    typedef int32_t halves __attribute__((vector_size(8 * WIDTH)));
+    return (words)((halves)picks - ((halves)picks >= (halves)taken));
 }
 
 #if WIDTH == 8
@@ -59,6 +79,7 @@ PRIMITIVE vec lesser(vec a, vec b) { return _mm512_min_pd(a, b); }
 PRIMITIVE vec greater(vec a, vec b) { return _mm512_max_pd(a, b); }
 PRIMITIVE vec root(vec v) { return _mm512_sqrt_pd(v); }
 PRIMITIVE vec nearest(vec v) { return _mm512_roundscale_pd(v, _MM_FROUND_NO_EXC); }
+PRIMITIVE vec past_nearest(vec v) { return _mm512_reduce_pd(v, _MM_FROUND_NO_EXC); }
 
 PRIMITIVE words count_where(mask m, words counts) { return counts - (words)_mm512_movm_epi64(m); }
 
@@ -69,8 +90,8 @@ PRIMITIVE size_t pack_where(double *p, mask m, vec v) {
     return count_lanes(m);
 }
 
-PRIMITIVE mask load_flags(const int16_t *p) {
-    return _mm_movepi16_mask(_mm_loadu_si128((const __m128i *)p));
+PRIMITIVE mask load_flags(const int8_t *p) {
+    return _mm_movepi8_mask(_mm_loadl_epi64((const __m128i *)p));
 }
 
 PRIMITIVE vec pairs_of_every_other_row(double *const *rows, size_t j) {
@@ -117,8 +138,10 @@ PRIMITIVE size_t pack_where(double *p, mask m, vec v) {
     return count_lanes(m);
 }
 
-PRIMITIVE mask load_flags(const int16_t *p) {
-    return _mm256_cvtepi16_epi64(_mm_loadl_epi64((const __m128i *)p));
+PRIMITIVE mask load_flags(const int8_t *p) {
+    int32_t four;
+    memcpy(&four, p, sizeof four);
+    return _mm256_cvtepi8_epi64(_mm_cvtsi32_si128(four));
 }
 
 PRIMITIVE void load_column_pair(vec *pair, double *const *rows, size_t j) {
@@ -171,7 +194,7 @@ PRIMITIVE size_t pack_where(double *p, mask m, vec v) {
     return count_lanes(m);
 }
 
-PRIMITIVE mask load_flags(const int16_t *p) { return (mask){(int64_t)p[0], (int64_t)p[1]}; }
+PRIMITIVE mask load_flags(const int8_t *p) { return (mask){(int64_t)p[0], (int64_t)p[1]}; }
 
 PRIMITIVE void load_column_pair(vec *pair, double *const *rows, size_t j) {
     pair[0] = (vec){rows[0][j], rows[1][j]};
@@ -184,8 +207,34 @@ PRIMITIVE void load_column_pair(vec *pair, double *const *rows, size_t j) {
 PRIMITIVE words count_where(mask m, words counts) { return counts - (words)m; }
 #endif
 
-PRIMITIVE void swap_rows_where(mask m, double **a, double **b) {
-    vec first = as_vec(load_words(a)), second = as_vec(load_words(b));
-    store_words(a, as_words(choose(m, second, first)));
-    store_words(b, as_words(choose(m, first, second)));
+PRIMITIVE void swap_where(mask m, void *a, void *b) {
+    words first = load_words(a), second = load_words(b);
+#if WIDTH == 8
+    store_words(a, as_words(choose(m, as_vec(second), as_vec(first))));
+    store_words(b, as_words(choose(m, as_vec(first), as_vec(second))));
+#else
+    words difference = (first ^ second) & (words)m; /* a blend can take three operations */
+    store_words(a, first ^ difference);
+    store_words(b, second ^ difference);
+#endif
+}
+
+PRIMITIVE void swap_rows_where(mask m, double **a, double **b) { swap_where(m, a, b); }
+
+PRIMITIVE vec ones_where(mask m) {
+#if WIDTH == 8
+    return choose(m, splat(1.0), splat(0.0));
+#else
+    return as_vec(as_words(splat(1.0)) & (words)m);
+#endif
+}
+
+PRIMITIVE size_t held_index(size_t k) {
+    __asm__("" : "+r"(k));
+    return k;
+}
+
+PRIMITIVE double *held(const double *p) {
+    __asm__("" : "+r"(p));
+    return (double *)p;
 }

@@ -1,7 +1,7 @@
 # xorshift128+ (Vigna 2017, shifts 23, 18, 5) in eight lanes, whatever the machine's width.
 # A block is one step of each lane.
 
-from libc.stdint cimport int16_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, uint32_t, uint64_t
 
 
 cdef enum:
@@ -23,7 +23,8 @@ cdef extern void seed_rng(Rng* rng, uint64_t seed) noexcept nogil
 cdef extern void fill_bytes(Rng* rng, void* out, size_t count) noexcept nogil
 cdef extern void fill_uniform(Rng* rng, double* out, size_t count) noexcept nogil
 cdef extern void fill_below(Rng* rng, uint32_t* out, size_t count, uint32_t limit) noexcept nogil
-cdef extern void fill_flags(Rng* rng, int16_t* out, size_t count, uint16_t threshold) noexcept nogil
+# Each is set with a chance of threshold / 65536. A byte decides, and the block before breaks ties.
+cdef extern void fill_flags(Rng* rng, int8_t* out, size_t count, uint32_t threshold) noexcept nogil
 
 
 cdef inline uint64_t splitmix(uint64_t seed, uint64_t position) noexcept nogil:

@@ -1,9 +1,9 @@
 """The random generator."""
 
-from libc.stdint cimport int16_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, uint32_t, uint64_t
 
 from .lanes cimport (
-    WIDTH, as_vec, as_words, flags_below, load_words, splat, store_words, times_word, words,
+    WIDTH, as_vec, as_words, flags_below, load_words, scale_halves, splat, store_words, words,
 )
 
 
@@ -22,14 +22,13 @@ cdef enum Form:
     FLAGS
 
 
-cdef inline words shaped(words bits, Form form, uint32_t limit) noexcept nogil:
-    cdef uint64_t low_half = 0xFFFFFFFFULL
+cdef inline words shaped(words bits, words earlier, Form form, uint32_t limit) noexcept nogil:
     if form == UNIFORMS:  # the top 52 bits become the fraction of a number in [1, 2)
         return as_words(as_vec((bits >> 12) | as_words(splat(1.0))) - 1.0)
-    if form == BELOW:  # the top half of a 32-bit draw times the limit
-        return (times_word(bits, limit) >> 32) | (times_word(bits >> 32, limit) & ~low_half)
+    if form == BELOW:
+        return scale_halves(bits, limit)
     if form == FLAGS:
-        return flags_below(bits, limit)
+        return flags_below(bits, earlier, limit)
     return bits
 
 
@@ -37,15 +36,18 @@ cdef inline void generate(
     Rng* rng, void* out, size_t byte_count, Form form, uint32_t limit
 ) noexcept nogil:
     cdef size_t parts = RNG_LANES // WIDTH, block, part
-    cdef words[RNG_LANES] older, newer  # local copies stay in registers
-    cdef words mixed
+    cdef words[RNG_LANES] older, newer, earlier  # local copies stay in registers
+    cdef words mixed, bits
     for part in range(parts):
         older[part] = load_words(&rng.older[part * WIDTH])
         newer[part] = load_words(&rng.newer[part * WIDTH])
+        earlier[part] = older[part]
     for block in range((byte_count + RNG_BLOCK_BYTES - 1) // RNG_BLOCK_BYTES):
         for part in range(parts):
+            bits = older[part] + newer[part]
             store_words(<char*>out + block * RNG_BLOCK_BYTES + part * sizeof(words),
-                        shaped(older[part] + newer[part], form, limit))
+                        shaped(bits, earlier[part], form, limit))
+            earlier[part] = bits
             mixed = older[part] ^ (older[part] << 23)
             older[part] = newer[part]
             newer[part] = mixed ^ (mixed >> 18) ^ older[part] ^ (older[part] >> 5)
@@ -67,5 +69,5 @@ cdef void fill_below(Rng* rng, uint32_t* out, size_t count, uint32_t limit) noex
     generate(rng, out, count * sizeof(uint32_t), BELOW, limit)
 
 
-cdef void fill_flags(Rng* rng, int16_t* out, size_t count, uint16_t threshold) noexcept nogil:
-    generate(rng, out, count * sizeof(int16_t), FLAGS, threshold)
+cdef void fill_flags(Rng* rng, int8_t* out, size_t count, uint32_t threshold) noexcept nogil:
+    generate(rng, out, count, FLAGS, threshold)

@@ -1,12 +1,13 @@
 """Sizes a run and lays it out in one block."""
 
 from libc.math cimport isnan
-from libc.stdint cimport int16_t, int64_t, uint16_t, uint8_t, uintptr_t
+from libc.stdint cimport int8_t, int64_t, uint8_t, uintptr_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
 from ..base.errors cimport BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, Numeral, fail, spell
 from ..base.lanes cimport MAX_WIDTH, WIDTH, vectors_for
+from ..base.rng cimport RNG_BLOCK_BYTES
 from ..local.cmaes cimport MAX_CMAES_DIM, lay_out_cmaes, noisy_offspring, usual_offspring
 from ..local.estimate cimport lay_out_estimate
 from ..local.lbfgs cimport lay_out_lbfgs
@@ -123,8 +124,8 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     take_plan(layout, &state.plan, size)
     state.strayed = <uint8_t*>take(layout, size, 1)
     take_plan(layout, &state.retries, size)
-    state.crossed = <int16_t*>take(layout, size * dim, sizeof(int16_t))
-    state.crossover_draws = <uint16_t*>take(layout, size * dim, sizeof(uint16_t))
+    state.crossed = <int8_t*>take(layout, size * dim, 1)
+    state.crossover_draws = <uint8_t*>take(layout, size * dim + RNG_BLOCK_BYTES, 1)
     state.forced = take_indices(layout, size)
     state.history.evaluations = <int64_t*>take(layout, HISTORY_CAPACITY, sizeof(int64_t))
     state.history.best = take_doubles(layout, HISTORY_CAPACITY)

@@ -7,6 +7,7 @@ from libc.string cimport memcpy
 from ..base.clock cimport seconds
 from ..base.debug cimport IS_DEBUG, ensure
 from ..base.errors cimport OK, Error, ErrorCode
+from ..base.lanes cimport WIDTH, all_lanes, equal, is_nan, load, mask, splat, store
 from ..base.rng cimport seed_rng
 from ..local.probe cimport probe
 from ..methods.sweep cimport share_spent
@@ -272,18 +273,31 @@ cdef void reopen_run(State* state, const Settings* saved) noexcept nogil:
     advance(state)
 
 
+cdef inline size_t copy_values(
+    double* target, const double* values, size_t count, double sign
+) noexcept nogil:
+    # Returns how many are NaN.
+    cdef size_t whole = count - count % WIDTH, nan_count = 0, k
+    cdef mask are_numbers = equal(splat(0.0), splat(0.0))
+    for k in range(whole // WIDTH):
+        are_numbers = are_numbers & ~is_nan(load(values + k * WIDTH))
+        store(target + k * WIDTH, sign * load(values + k * WIDTH))
+    for k in range(whole, count):
+        target[k] = sign * values[k]
+    for k in range(whole if all_lanes(are_numbers) else 0, count):
+        nan_count += target[k] != target[k]
+    return nan_count
+
+
 cdef void take_in(
     State* state, const double* values, const double* violations, size_t count
 ) noexcept nogil:
     # The arrays may be the batch's own.
     cdef Points answered = points_from(&state.batch, state.told)
     cdef double sign = state.sign
-    cdef int64_t nan_count = 0
     cdef size_t k
     ensure(0 < count <= state.batch_size - state.told)
-    for k in range(count):
-        nan_count += values[k] != values[k]
-        answered.values[k] = sign * values[k]
+    cdef int64_t nan_count = copy_values(answered.values, values, count, sign)
     if violations:
         for k in range(count):
             answered.violations[k] = counted_violation(violations[k])

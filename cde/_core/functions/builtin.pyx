@@ -33,8 +33,11 @@ cdef inline vec evaluate_block(const Builtin* function, double** block) noexcept
     cdef double[MAX_WIDTH] column
     for j in range(WIDTH):
         rows[j] = block[j]
-    for j in range(dim // 2):
-        load_column_pair(x + 2 * j, rows, 2 * j)
+    for j in range(dim // 4):
+        load_column_pair(x + 4 * j, rows, 4 * j)
+        load_column_pair(x + 4 * j + 2, rows, 4 * j + 2)
+    if dim % 4 >= 2:
+        load_column_pair(x + dim // 4 * 4, rows, dim // 4 * 4)
     if dim % 2:
         for j in range(WIDTH):
             column[j] = rows[j][dim - 1]
@@ -47,18 +50,18 @@ cdef inline vec evaluate_block(const Builtin* function, double** block) noexcept
 
 cdef int evaluate_builtin(void* data, double** rows, size_t count, double* values) noexcept nogil:
     cdef Builtin* function = <Builtin*>data
-    cdef size_t done = 0, k
+    cdef size_t done = count - count % WIDTH, k
     cdef double* last_rows[MAX_WIDTH]
     cdef double[MAX_WIDTH] last_values
-    while done + WIDTH <= count:
-        store(values + done, evaluate_block(function, rows + done))
-        done += WIDTH
     if done < count:
         for k in range(WIDTH):
             last_rows[k] = rows[min(done + k, count - 1)]
         store(last_values, evaluate_block(function, last_rows))
         for k in range(count - done):
             values[done + k] = last_values[k]
+    while done:  # backwards, as the rows that were written last are still in the nearest cache
+        done -= WIDTH
+        store(values + done, evaluate_block(function, rows + done))
     if function.noisy:
         for k in range(count):
             values[k] += 1.1102230246251565e-16 * <int64_t>(

@@ -1,7 +1,7 @@
 """The functions of Yao, Liu and Lin (1999) and of Lai, Yeung and Leung (2009)."""
 
-from ..base.lanes cimport choose, equal, greater, magnitude, nearest, root, splat, vec
-from ..base.mathx cimport PI, cos, exp, floor, sin, sin_pi_ratio, sin_pi_squared, square
+from ..base.lanes cimport choose, equal, greater, magnitude, past_nearest, root, splat, vec
+from ..base.mathx cimport PI, cos, exp, floor, sin, sin_pi_squared, square
 from .formula cimport Lookup, entry, sum_of_squares
 
 
@@ -42,11 +42,15 @@ cdef vec schwefel_2_21(const vec* x, size_t dim) noexcept nogil:
 
 
 cdef vec rosenbrock(const vec* x, size_t dim) noexcept nogil:
+    # Two terms at a time, or each would wait for the last addition.
     cdef vec across = splat(0.0), along = splat(0.0)
-    cdef size_t j
-    for j in range(dim - 1):
-        across += square(x[j + 1] - square(x[j]))
-        along += square(x[j] - 1.0)
+    cdef size_t j = 1 - dim % 2
+    if j:
+        across, along = square(x[1] - square(x[0])), square(x[0] - 1.0)
+    while j + 2 < dim:
+        across += square(x[j + 1] - square(x[j])) + square(x[j + 2] - square(x[j + 1]))
+        along += square(x[j] - 1.0) + square(x[j + 1] - 1.0)
+        j += 2
     return 100.0 * across + along
 
 
@@ -79,24 +83,32 @@ cdef vec schwefel_2_26(const vec* x, size_t dim) noexcept nogil:
     return schwefel_sine(x, dim) + 418.98288727243369 * dim
 
 
+cdef inline vec ripple(vec z) noexcept nogil:
+    # sin^2(pi r) over a constant, from z = r^2 <= 1/4. The factors of a fitted polynomial take
+    # fewer operations than its terms, and do not wait for each other. The error is under 6 ulp.
+    cdef vec first = ((z - 10.459724378728568) * z + 50.885253340696174) * (z - 0.9999998424081313)
+    cdef vec second = ((z - 1.1485444744486029) * z + 133.28769649095244) * (
+        (z - 9.441283330752984) * z + 21.917645200285616
+    )
+    return square(first * second) * z
+
+
 cdef vec rastrigin(const vec* x, size_t dim) noexcept nogil:
-    # 10 - 10 cos(2 pi x) = 20 sin^2(pi x), which does not cancel near the minimum. In three short
+    # 10 - 10 cos(2 pi x) = 20 sin^2(pi x), which does not cancel near the minimum. In two short
     # loops the processor overlaps more coordinates than in one long one.
-    cdef vec[STRETCH] offsets, ratios
-    cdef vec squares = splat(0.0), ripples = splat(0.0), v
+    cdef vec[STRETCH] offsets
+    cdef vec squares = splat(0.0), ripples = splat(0.0)
     cdef size_t count, j
     while dim:
         count = min(dim, <size_t>STRETCH)
         for j in range(count):
-            v = x[j] + 1e-25 - 1e-25  # 0 below 1e-41, or a long run ends among slow subnormals
-            squares += square(v)
-            offsets[j] = square(v - nearest(v))
+            offsets[j] = square(past_nearest(x[j]))
         for j in range(count):
-            ratios[j] = sin_pi_ratio(offsets[j])
-        for j in range(count):
-            ripples += square(ratios[j]) * offsets[j]
+            squares += square(x[j])
+            ripples += ripple(offsets[j])
         x, dim = x + count, dim - count
-    return squares + 20.0 * ripples
+    ripples = 8.932604101108828e-09 * greater(ripples, splat(0.0))  # which drops a NaN
+    return squares + ripples + 1e-64 - 1e-64  # 0 below 1e-80, or a run ends among slow subnormals
 
 
 cdef vec ackley(const vec* x, size_t dim) noexcept nogil:

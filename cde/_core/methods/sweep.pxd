@@ -59,7 +59,7 @@ cdef inline void store_plan(State* state, Archive* archive, int strategy) noexce
 
 
 cdef inline void store_crossed(State* state, Archive* archive) noexcept nogil:
-    store_flags(archive, "crossed", state.crossed, state.size * state.dim, sizeof(state.crossed[0]))
+    store_flags(archive, "crossed", state.crossed, state.size * state.dim, 0xFF)
 
 
 cdef inline double share_spent(const State* state) noexcept nogil:

@@ -1,20 +1,23 @@
 """Differential mutation (Storn and Price 1997)."""
 
-from libc.stdint cimport int16_t, int32_t, uint32_t, uint8_t
+from libc.stdint cimport int8_t, uint32_t, uint8_t
 from libc.string cimport strlen
 
 from ..base.debug cimport IS_DEBUG, ensure
 from ..base.lanes cimport (
-    WIDTH, all_lanes, choose, equal, is_within, load, load_flags, mask, splat, store, vec,
-    vectors_for,
+    WIDTH, all_lanes, choose, equal, greater, held, held_index, is_within, lesser, load, load_flags,
+    load_words, mask, splat, step_past, store, store_words, vec, vectors_for, words,
 )
 from ..base.rng cimport fill_below
 from ..run.settings cimport BEST_1, BEST_2, CURRENT_1, CURRENT_TO_BEST_1, RAND_1, RAND_2
-from ..run.state cimport Plan, State, member_rows
+from ..run.state cimport MAX_DONORS, Plan, State, member_rows
 
 
 cdef enum:
-    SHORT_ROW = 3  # vectors
+    SHORT_ROW = 4  # vectors
+    CALM = 4  # builds in a row
+    FEWEST = 16  # mutants, for a shared test
+    MOST = 256
 
 
 cdef enum Shape:
@@ -23,24 +26,37 @@ cdef enum Shape:
     PULLED  # two, with plan.pulls_parent: the parent is read once, not three times
 
 
-cdef inline void step_over(uint32_t* picks, const uint32_t* taken, size_t count) noexcept nogil:
-    cdef size_t k
-    for k in range(count):
-        picks[k] += <int32_t>picks[k] >= <int32_t>taken[k]  # x86 has no unsigned vector compare
+cdef inline void decode_ranks(const Plan* plan, size_t count, size_t picks) noexcept nogil:
+    # Pick p is a rank among the members not yet taken. Decoding the ranks backwards, as for a
+    # Lehmer code, needs neither rejection nor sorting. The arrays have room for a whole last vector.
+    cdef words[MAX_DONORS] ranks
+    cdef words pick
+    cdef uint32_t* places[MAX_DONORS]
+    cdef const uint32_t* targets = plan.targets
+    cdef size_t block, k, p, back
+    for p in range(picks):
+        places[p] = plan.picks[p]
+    for block in range(vectors_for((count + 1) // 2)):
+        k = 2 * WIDTH * block
+        for p in range(picks):
+            pick = ranks[p] = load_words(places[p] + k)
+            for back in range(p):
+                pick = step_past(pick, ranks[p - 1 - back])
+            store_words(places[p] + k, step_past(pick, load_words(targets + k)))
 
 
 cdef void pick_members(
     State* state, Plan* plan, size_t count, size_t picks, size_t extra
 ) noexcept nogil:
-    # Pick p is a rank among the members not yet taken. Decoding the ranks backwards, as for a
-    # Lehmer code, needs neither rejection nor sorting.
-    cdef size_t p, earlier
+    cdef size_t p
     for p in range(picks):
         fill_below(&state.rng, plan.picks[p], count, state.size - 1 - p + extra * (p == picks - 1))
-    for p in reversed(range(picks)):
-        for earlier in reversed(range(p)):
-            step_over(plan.picks[p], plan.picks[earlier], count)
-        step_over(plan.picks[p], plan.targets, count)
+    if picks == 2:
+        decode_ranks(plan, count, 2)
+    elif picks == 3:
+        decode_ranks(plan, count, 3)
+    else:
+        decode_ranks(plan, count, min(picks, <size_t>MAX_DONORS))
 
 
 cdef const char* donor_roles(int strategy) noexcept nogil:
@@ -85,64 +101,171 @@ cdef void draw_donors(State* state, Plan* plan, size_t count, int strategy) noex
     cast_donors(plan, strategy)
 
 
+cdef enum Test:  # of whether mutants leave the box
+    EACH_COORDINATE
+    EACH_EXTREME  # a mutant's least and greatest coordinate, in a cube
+    ALL_AT_ONCE
+
+
+cdef struct Stretch:  # of the columns, in vectors
+    size_t first
+    size_t count
+    vec* low  # the box or, for ALL_AT_ONCE, the least and the greatest so far
+    vec* high
+
+
+cdef struct Sources:  # of one trial
+    const double* parent
+    const double* donor[5]
+    const int8_t* crossed
+    double* trial
+    vec F
+    vec G
+
+
+cdef inline vec cross(const Sources* row, size_t block, Shape shape) noexcept nogil:
+    # Writes one vector of the trial, and returns that of the mutant.
+    cdef size_t j = block * WIDTH
+    cdef vec mutant = row.F * (load(row.donor[1] + j) - load(row.donor[2] + j))
+    if shape != ONE_DIFFERENCE:
+        mutant = mutant + row.G * (load(row.donor[3] + j) - load(row.donor[4] + j))
+    mutant = load(row.donor[0] + j) + mutant
+    store(row.trial + j, choose(load_flags(row.crossed + j), mutant, load(row.parent + j)))
+    return mutant
+
+
 cdef inline void build(
-    State* state, Plan plan, size_t first, size_t count, Shape shape, size_t vectors,
-    const double* low, const double* high,
+    State* state, Plan plan, size_t first, size_t count, Shape shape, Stretch stretch,
+    bint in_order, Test test,
 ) noexcept nogil:
+    # Constant arguments give each case a loop of its own.
     cdef double** rows = state.members.rows
     cdef double** parents = state.parents
     cdef double** trials = state.trials.rows
-    cdef const int16_t* all_crossed = state.crossed
+    cdef const int8_t* all_crossed = state.crossed + stretch.first * WIDTH
     cdef uint8_t* strayed = state.strayed
-    cdef size_t dim = state.dim, k, j, i, block
-    cdef const double* parent
-    cdef const double* donor[5]
-    cdef const int16_t* crossed
-    cdef double* trial
-    cdef vec F, G = splat(0.0), mutant
+    cdef size_t dim = state.dim, skip = stretch.first * WIDTH, k, j, i, block
+    cdef Sources row
+    cdef vec mutant, other, least, greatest, low = splat(state.low[0]), high = splat(state.high[0])
     cdef mask inside
-    donor[3] = donor[4] = NULL
+    row.donor[3] = row.donor[4] = NULL
+    row.G = splat(0.0)
 
-    for k in range(first, first + count):
-        i = plan.targets[k]
-        parent, trial, crossed = parents[i], trials[i], all_crossed + i * dim
+    k, row.crossed = first, all_crossed + first * dim - dim
+    while k < first + count:
+        k = held_index(k)
+        i = k if in_order else plan.targets[k]
+        row.parent, row.trial = held(parents[i] + skip), held(trials[i] + skip)
+        row.crossed = row.crossed + dim if in_order else all_crossed + i * dim
         for j in range(3 if shape == ONE_DIFFERENCE else 5):
-            donor[j] = parent if shape == PULLED and j % 4 == 0 else rows[plan.donors[j][k]]
-        F = splat(plan.F[k])
+            row.donor[j] = (row.parent if shape == PULLED and j % 4 == 0
+                            else rows[plan.donors[j][k]] + skip)
+        row.F = splat(plan.F[k])
         if shape != ONE_DIFFERENCE:
-            G = splat(plan.G[k])
+            row.G = splat(plan.G[k])
         inside = equal(splat(0.0), splat(0.0))
-        for block in range(vectors):
-            j = block * WIDTH
-            mutant = F * (load(donor[1] + j) - load(donor[2] + j))
-            if shape != ONE_DIFFERENCE:
-                mutant = mutant + G * (load(donor[3] + j) - load(donor[4] + j))
-            mutant = load(donor[0] + j) + mutant
-            inside = inside & is_within(mutant, load(low + j), load(high + j))
-            store(trial + j, choose(load_flags(crossed + j), mutant, load(parent + j)))
-        strayed[k] = not all_lanes(inside)
+        if test == EACH_EXTREME:  # the last vector has padding, so it takes the usual test
+            least, greatest, block = low, high, 0
+            while block + 2 < stretch.count:
+                mutant, other = cross(&row, block, shape), cross(&row, block + 1, shape)
+                least = lesser(least, lesser(mutant, other))
+                greatest = greater(greatest, greater(mutant, other))
+                block += 2
+            if block + 1 < stretch.count:
+                mutant, block = cross(&row, block, shape), block + 1
+                least, greatest = lesser(least, mutant), greater(greatest, mutant)
+            inside = equal(least, low) & equal(greatest, high) & is_within(
+                cross(&row, block, shape), stretch.low[block], stretch.high[block]
+            )
+        for block in range(0 if test == EACH_EXTREME else stretch.count):
+            mutant = cross(&row, block, shape)
+            if test == EACH_COORDINATE:
+                inside = inside & is_within(mutant, stretch.low[block], stretch.high[block])
+            else:
+                stretch.low[block] = lesser(stretch.low[block], mutant)
+                stretch.high[block] = greater(stretch.high[block], mutant)
+        if test != ALL_AT_ONCE:
+            strayed[k] = not all_lanes(inside)
+        k += 1
 
 
-cdef inline void build_by_length(
+cdef inline bint build_short(
+    State* state, Plan plan, size_t first, size_t count, Shape shape, size_t start, size_t vectors,
+    Test test,
+) noexcept nogil:
+    # A local copy of the box stays in registers. Returns whether nothing has widened it.
+    cdef vec[SHORT_ROW] low, high
+    cdef mask same = equal(splat(0.0), splat(0.0))
+    cdef size_t block
+    for block in range(vectors):
+        low[block] = load(state.low + (start + block) * WIDTH)
+        high[block] = load(state.high + (start + block) * WIDTH)
+    build(state, plan, first, count, shape, Stretch(start, vectors, &low[0], &high[0]), True,
+          test)
+    for block in range(vectors):
+        same = same & equal(low[block], load(state.low + (start + block) * WIDTH))
+        same = same & equal(high[block], load(state.high + (start + block) * WIDTH))
+    return all_lanes(same)
+
+
+cdef inline bint build_by_length(
+    State* state, Plan plan, size_t first, size_t count, Shape shape, size_t start, size_t vectors,
+    Test test,
+) noexcept nogil:
+    if vectors == 1:
+        return build_short(state, plan, first, count, shape, start, 1, test)
+    if vectors == 2:
+        return build_short(state, plan, first, count, shape, start, 2, test)
+    if vectors == 3:
+        return build_short(state, plan, first, count, shape, start, 3, test)
+    return build_short(state, plan, first, count, shape, start, SHORT_ROW, test)
+
+
+cdef inline void build_in_cube(
+    State* state, Plan plan, size_t first, size_t count, size_t vectors
+) noexcept nogil:
+    build(state, plan, first, count, ONE_DIFFERENCE,
+          Stretch(0, vectors, <vec*>state.low, <vec*>state.high), True, EACH_EXTREME)
+
+
+cdef inline bint build_shape(
     State* state, Plan plan, size_t first, size_t count, Shape shape
 ) noexcept nogil:
-    # Constant arguments give each case a loop of its own. A short row then needs no inner one, and
-    # a local copy of its box stays in registers.
-    cdef size_t vectors = vectors_for(state.dim), block
-    cdef vec[SHORT_ROW] lows, highs
-    cdef double* low = <double*>&lows[0]
-    cdef double* high = <double*>&highs[0]
-    for block in range(SHORT_ROW):
-        lows[block] = load(state.low + block * WIDTH)
-        highs[block] = load(state.high + block * WIDTH)
-    if vectors == 1:
-        build(state, plan, first, count, shape, 1, low, high)
-    elif vectors == 2:
-        build(state, plan, first, count, shape, 2, low, high)
-    elif vectors == SHORT_ROW:
-        build(state, plan, first, count, shape, SHORT_ROW, low, high)
+    # Returns true if it knows that no mutant has strayed; else state.strayed tells.
+    cdef size_t vectors = vectors_for(state.dim), last = first + count - 1, start = SHORT_ROW
+    cdef bint is_calm
+    cdef Stretch whole = Stretch(0, vectors, <vec*>state.low, <vec*>state.high)
+    if plan.targets[first] != first or plan.targets[last] != last:  # they only ever ascend
+        build(state, plan, first, count, shape, whole, False, EACH_COORDINATE)
+        return False
+    if shape == ONE_DIFFERENCE and state.is_cube and SHORT_ROW < vectors <= 2 * SHORT_ROW:
+        if vectors == 5:
+            build_in_cube(state, plan, first, count, 5)
+        elif vectors == 6:
+            build_in_cube(state, plan, first, count, 6)
+        elif vectors == 7:
+            build_in_cube(state, plan, first, count, 7)
+        else:
+            build_in_cube(state, plan, first, count, 8)
+        return False
+    # Once mutants have stopped straying, one test serves them all, and a few columns at a time
+    # keep the donors in the nearest cache. The rare failure costs a second build.
+    # Two differences may give NaN, which that test would miss.
+    if shape == ONE_DIFFERENCE and state.calm_builds >= CALM and FEWEST <= count <= MOST:
+        is_calm = build_by_length(state, plan, first, count, shape, 0, vectors, ALL_AT_ONCE)
+        while is_calm and start < vectors:
+            is_calm = build_by_length(state, plan, first, count, shape, start, vectors - start,
+                                      ALL_AT_ONCE)
+            start += SHORT_ROW
+        if is_calm:
+            return True
+    if vectors <= SHORT_ROW:
+        build_by_length(state, plan, first, count, shape, 0, vectors, EACH_COORDINATE)
+    elif shape == ONE_DIFFERENCE and state.is_cube:
+        build_in_cube(state, plan, first, count, vectors)
     else:
-        build(state, plan, first, count, shape, vectors, state.low, state.high)
+        build(state, plan, first, count, shape, whole, True, EACH_COORDINATE)
+    return False
 
 
 cdef void check_plan(
@@ -162,19 +285,23 @@ cdef size_t build_trials(State* state, Plan* plan, size_t first, size_t count) n
     cdef uint32_t* strays = state.retries.targets
     cdef uint32_t stray_count = 0
     cdef size_t listed = 0, k
+    cdef bint is_calm
     if plan.follows_leader:
         for k in range(first, first + count):
             plan.leaders[k] = state.leader
     if IS_DEBUG:
         check_plan(state, plan, first, count)
+    if count == 0:
+        return 0
     if plan.differences == 1:
-        build_by_length(state, plan[0], first, count, ONE_DIFFERENCE)
+        is_calm = build_shape(state, plan[0], first, count, ONE_DIFFERENCE)
     elif plan.pulls_parent:
-        build_by_length(state, plan[0], first, count, PULLED)
+        is_calm = build_shape(state, plan[0], first, count, PULLED)
     else:
-        build_by_length(state, plan[0], first, count, TWO_DIFFERENCES)
-    for k in range(first, first + count):
+        is_calm = build_shape(state, plan[0], first, count, TWO_DIFFERENCES)
+    for k in range(first, first if is_calm else first + count):
         stray_count += strayed[k]
+    state.calm_builds = 0 if stray_count else state.calm_builds + 1
     k = first
     while listed < stray_count:
         strays[listed] = targets[k]  # always written, so that there is no branch to mispredict

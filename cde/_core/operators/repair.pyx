@@ -1,6 +1,11 @@
 """What happens to a mutant that leaves the box."""
 
-from ..base.lanes cimport WIDTH, choose, clamp, equal, lesser, load, store, vec
+from libc.stdint cimport uint32_t, uint64_t
+
+from ..base.lanes cimport (
+    WIDTH, all_lanes, at_most, choose, clamp, equal, greater, is_within, lesser, load, lowest_bit,
+    mask, splat, store, vec, vectors_for,
+)
 from ..base.rng cimport fill_uniform
 from ..run.settings cimport CLIP, MIDPOINT, REDRAW, REFLECT, REGENERATE
 from ..run.state cimport State
@@ -9,31 +14,75 @@ from .mutation cimport build_trials
 
 cdef enum:
     MAX_MUTANTS = 20  # for one trial; in many dimensions nearly all may leave the box
+    LONG_ROW = 4  # vectors
+    GROUP = 16  # rows
+
+
+cdef inline void repair_vector(const State* state, size_t i, size_t j, int mode) noexcept nogil:
+    cdef double* trial = state.trials.rows[i] + j
+    cdef const double* parent = state.parents[i] + j
+    cdef vec x = load(trial), low = load(state.low + j), high = load(state.high + j), moved
+    cdef vec nearest = clamp(x, low, high)  # also of a mutant that overflowed
+    if mode == MIDPOINT:
+        moved = load(parent) + 0.5 * (nearest - load(parent))
+    elif mode == CLIP:
+        moved = nearest
+    elif mode == REDRAW:
+        moved = lesser(low + load(state.scratch + j) * (high - low), high)
+    else:
+        moved = clamp(folded(x, low, high, mode == REFLECT), low, high)
+    store(trial, choose(equal(x, nearest), x, moved))
 
 
 cdef inline void repair_row(State* state, size_t i, int mode) noexcept nogil:
-    cdef double* trial = state.trials.rows[i]
-    cdef const double* parent = state.parents[i]
-    cdef const double* lows = state.low
-    cdef const double* highs = state.high
-    cdef double* draws = state.scratch
-    cdef size_t dim = state.dim, j = 0
-    cdef vec x, low, high, nearest, moved
+    cdef size_t block
     if mode == REDRAW:
-        fill_uniform(&state.rng, draws, dim)
-    while j < dim:
-        x, low, high = load(trial + j), load(lows + j), load(highs + j)
-        nearest = clamp(x, low, high)  # also of a mutant that overflowed
-        if mode == MIDPOINT:
-            moved = load(parent + j) + 0.5 * (nearest - load(parent + j))
-        elif mode == CLIP:
-            moved = nearest
-        elif mode == REDRAW:
-            moved = lesser(low + load(draws + j) * (high - low), high)
+        fill_uniform(&state.rng, state.scratch, state.dim)
+    for block in range(vectors_for(state.dim)):
+        repair_vector(state, i, block * WIDTH, mode)
+
+
+cdef inline uint64_t pairs_outside(
+    const State* state, const double* trial, size_t first, size_t end, bint is_cube
+) noexcept nogil:
+    # A bit for each pair of vectors, up to 64. Padding may set one needlessly.
+    cdef vec low = splat(state.low[0]), high = splat(state.high[0]), a, b
+    cdef uint64_t outside = 0
+    cdef size_t j = 2 * WIDTH * end
+    cdef mask inside
+    while j > 2 * WIDTH * first:
+        j -= 2 * WIDTH
+        a, b = load(trial + j), load(trial + j + WIDTH)
+        if is_cube:
+            inside = at_most(low, lesser(a, b)) & at_most(greater(b, a), high)  # false for any NaN
         else:
-            moved = clamp(folded(x, low, high, mode == REFLECT), low, high)
-        store(trial + j, choose(equal(x, nearest), x, moved))
-        j += WIDTH
+            inside = is_within(a, load(state.low + j), load(state.high + j)) & is_within(
+                b, load(state.low + j + WIDTH), load(state.high + j + WIDTH)
+            )
+        outside = 2 * outside + (not all_lanes(inside))
+    return outside
+
+
+cdef inline void repair_long_rows(const State* state, size_t strays, bint is_cube) noexcept nogil:
+    # Few of their vectors are outside. Finding those first spares a mispredicted branch for each.
+    cdef uint64_t[GROUP] found
+    cdef const uint32_t* targets
+    cdef size_t vectors = vectors_for(state.dim), pairs = vectors // 2, group, part, count, k, j
+    for group in range((strays + GROUP - 1) // GROUP):
+        targets = state.retries.targets + group * GROUP
+        count = min(strays - group * GROUP, <size_t>GROUP)
+        for part in range((pairs + 63) // 64):
+            for k in range(count):
+                found[k] = pairs_outside(state, state.trials.rows[targets[k]], 64 * part,
+                                         min(64 * part + 64, pairs), is_cube)
+            for k in range(count):
+                while found[k]:
+                    j = 2 * WIDTH * (64 * part + lowest_bit(found[k]))
+                    repair_vector(state, targets[k], j, MIDPOINT)
+                    repair_vector(state, targets[k], j + WIDTH, MIDPOINT)
+                    found[k] &= found[k] - 1
+        for k in range(count if vectors % 2 else 0):
+            repair_vector(state, targets[k], 2 * WIDTH * pairs, MIDPOINT)
 
 
 cdef void repair_trial(State* state, size_t i, int mode) noexcept nogil:
@@ -49,8 +98,13 @@ cdef void make_trials(State* state, size_t first, size_t count) noexcept nogil:
         strays = build_trials(state, &state.retries, 0, strays)
         state.out_of_bounds += strays
         mutants += 1
-    for k in range(strays):
-        if mode == MIDPOINT or mode == REGENERATE:
-            repair_row(state, state.retries.targets[k], MIDPOINT)
-        else:
+    if mode != MIDPOINT and mode != REGENERATE:
+        for k in range(strays):
             repair_row(state, state.retries.targets[k], mode)
+    elif vectors_for(state.dim) > LONG_ROW and state.is_cube:
+        repair_long_rows(state, strays, True)
+    elif vectors_for(state.dim) > LONG_ROW:
+        repair_long_rows(state, strays, False)
+    else:
+        for k in range(strays):
+            repair_row(state, state.retries.targets[k], MIDPOINT)

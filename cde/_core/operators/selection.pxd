@@ -23,13 +23,17 @@ cdef extern Py_ssize_t find_better(
 cdef extern void update_leader(State* state, size_t first, size_t count) noexcept nogil
 
 
+cdef inline mask no_higher(vec value, vec rival) noexcept nogil:
+    return at_most(value, rival) | is_nan(rival)
+
+
 cdef inline mask no_worse(
     vec value, vec violation, vec rival_value, vec rival_violation
 ) noexcept nogil:
     violation = greater(violation, splat(0.0))
     rival_violation = greater(rival_violation, splat(0.0))
     return less(violation, rival_violation) | (
-        equal(violation, rival_violation) & (at_most(value, rival_value) | is_nan(rival_value))
+        equal(violation, rival_violation) & no_higher(value, rival_value)
     )
 
 

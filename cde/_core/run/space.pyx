@@ -35,6 +35,9 @@ cdef void map_box(State* state, const Problem* problem) noexcept nogil:
             state.low[k] = encoded(space, k, problem.low[j]) - margin
             state.high[k] = max(encoded(space, k, problem.high[j]) + margin, state.low[k])
             k += 1
+    state.is_cube = True
+    for k in range(state.dim):
+        state.is_cube &= state.low[k] == state.low[0] and state.high[k] == state.high[0]
 
 
 cdef void encode_point(const State* state, const double* point, double* row) noexcept nogil:

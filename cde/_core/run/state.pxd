@@ -4,7 +4,7 @@
 # with its outputs. Rows never move: selection swaps pointers. Every array has slack after it, so a
 # kernel may read or write a whole vector or group of draws at its end.
 
-from libc.stdint cimport int16_t, int64_t, uint16_t, uint32_t, uint8_t
+from libc.stdint cimport int8_t, int64_t, uint32_t, uint8_t
 
 from ..base.archive cimport Archive
 from ..base.debug cimport ensure
@@ -249,6 +249,7 @@ cdef struct State:
     size_t stride  # the length of a row
     double* low
     double* high
+    bint is_cube  # all have the same ends
 
     size_t size
     size_t capacity  # the most members; spare points start there
@@ -260,10 +261,11 @@ cdef struct State:
     double* won  # 1 where the last selection took the trial, else 0
     Plan plan
     uint8_t* strayed  # whether each mutant of a plan left the box
+    size_t calm_builds  # since one last did. It only chooses a loop, so it is not saved.
     Plan retries  # the mutants that left the box
     double shared_F  # for methods that draw one for the whole generation
-    int16_t* crossed  # flag i * dim + j: trial i takes coordinate j from its mutant
-    uint16_t* crossover_draws
+    int8_t* crossed  # flag i * dim + j: trial i takes coordinate j from its mutant
+    uint8_t* crossover_draws
     uint32_t* forced
     double* scratch  # a row or a column
     double* keys  # working space for ranking: three arrays of two columns, or all the trials
