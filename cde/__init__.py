@@ -34,6 +34,7 @@ _HOMES = {
     "_problem.variables": ["Choice", "Integer", "Real"],
     "functions": ["Problem"],
     "methods": methods.__all__,
+    "methods._islands": ["Islands"],
 }
 
 if TYPE_CHECKING:
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
     from ._util.locations import get_library_dir as get_library_dir
     from .functions import Problem as Problem
     from .methods import *  # noqa: F403
+    from .methods._islands import Islands as Islands
 else:
     __all__ = sorted(["functions", "simd", *(name for names in _HOMES.values() for name in names)])
     __getattr__, __dir__ = load_on_use(__name__, _HOMES)

@@ -25,6 +25,7 @@ from .pools.base import Pool
 from .pools.cancellation import is_cancelled
 from .pools.failure import Failure
 from .pools.pool import open_pool
+from .sharing import may_work_here
 
 _LEG_SECONDS = 0.5  # what Ctrl-C can cost a process
 _LEAST_SHARED_SECONDS = 5e-4  # that threads must save in an epoch, to repay their hand-over
@@ -103,9 +104,7 @@ class Voyage:
         self._workers = min(workers, count) if isinstance(workers, int) else workers
         self._task = LegTask(problem, self._fleet.seeds, run.recording is not None)
         self._is_alone = self._workers == 1
-        self._may_work_here = isinstance(workers, int) and (
-            problem.is_compiled or problem.has_pointer
-        )
+        self._may_work_here = not self._is_alone and may_work_here(problem, workers)
         self._cost = self._seconds_here = 0.0  # the first is that of an evaluation
         self._away: set[int] = set()
         if not (self._is_alone or self._may_work_here):

@@ -19,7 +19,7 @@ from .loop import Stops, consult
 from .pools.base import Pool
 from .pools.executors import THREAD_LATENCY
 from .pools.pool import open_pool
-from .sharing import INLINE_SECONDS, Ledger, Sharing
+from .sharing import INLINE_SECONDS, Ledger, Sharing, may_work_here
 
 
 @contextmanager
@@ -53,9 +53,7 @@ class Parallel:
         self._has_progressed = False
         self._sharing = Sharing(THREAD_LATENCY, run.space.dim)
         self._ledger = Ledger()
-        self._may_work_here = isinstance(workers, int) and (
-            problem.is_compiled or problem.has_pointer
-        )
+        self._may_work_here = may_work_here(problem, workers)
         if not self._may_work_here:
             self._pool  # noqa: B018  # a problem that cannot travel is refused now
 

@@ -1,7 +1,12 @@
 """Whether a batch is worth sharing, and how many points go in each worker's chunk."""
 
 import math
+from functools import cache
+from importlib.util import find_spec
 from typing import NamedTuple
+
+from .._problem.prepared import PreparedProblem
+from .._run.workers import Workers
 
 INLINE_SECONDS = 0.01  # between looks at whether evaluations are still too cheap to share
 
@@ -17,6 +22,18 @@ _LEAST_PER_COORDINATE = 1e-8
 _TOLERATED_LOSS = 5e-4  # seconds
 _WAIT_PER_LOSS = 30
 _FIRST_WAIT = 0.03  # starting and stopping threads can take a tenth of this
+
+
+def may_work_here(problem: PreparedProblem, workers: Workers) -> bool:
+    """Whether a run may begin in this thread, and open its pool only once that would gain."""
+    if not isinstance(workers, int) or not (problem.is_compiled or problem.has_pointer):
+        return False
+    return _has_processes() or problem.needs_threads  # a pool that cannot open must say so at once
+
+
+@cache
+def _has_processes() -> bool:
+    return find_spec("loky") is not None
 
 
 class _Tally(NamedTuple):

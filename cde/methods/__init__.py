@@ -15,7 +15,6 @@ _HOMES = {
     "_sade": ["SaDE", "NSDE"],
     "_code": ["CoDE"],
     "_shade": ["JADE", "SHADE", "LSHADE", "JSO", "LSRTDE"],
-    "_islands": ["Islands"],
     "_method": ["Method"],
 }
 
@@ -27,7 +26,6 @@ if TYPE_CHECKING:
     from ._depc import DEPC, DERL
     from ._gde import GDE
     from ._hde import HDE
-    from ._islands import Islands
     from ._method import Method
     from ._sade import NSDE, SaDE
     from ._shade import JADE, JSO, LSHADE, LSRTDE, SHADE
@@ -56,6 +54,5 @@ __all__ = [  # noqa: RUF022
     "LSHADE",
     "JSO",
     "LSRTDE",
-    "Islands",
     "Method",
 ]

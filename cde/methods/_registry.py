@@ -5,9 +5,7 @@ from .._util.checks import as_choice
 from ._method import Method
 
 METHODS: dict[str, type[Method]] = {
-    name.lower(): getattr(methods, name)
-    for name in methods.__all__
-    if name not in ("Islands", "Method")
+    name.lower(): getattr(methods, name) for name in methods.__all__ if name != "Method"
 }
 
 

@@ -390,7 +390,7 @@ def test_the_evaluator_pauses_while_evaluations_go_on(pools):
         assert spy.count == 0
         gate.set()
         while not run.done:
-            evaluator.advance(0, False)
+            evaluator.advance(0, False, None)
     assert spy.count == 60
     assert fingerprint(run.result()) == fingerprint(cde.minimize(bowl, BOX, **SHORT))
 

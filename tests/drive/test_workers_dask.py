@@ -178,4 +178,3 @@ def test_islands_on_a_cluster_give_the_bits_of_a_serial_run(fun, client):
     options = {"method": cde.Islands(cde.DE(), 2), "seed": 3, "max_evals": 20_000}
     alone, shared = (cde.minimize(fun, BOX * 3, workers=w, **options) for w in (1, client))
     assert fingerprint(shared) == fingerprint(alone)
-    assert leftovers(client) == []

@@ -4,7 +4,7 @@ from libc.stdint cimport int8_t, int32_t, uint8_t, uint32_t
 from libc.string cimport memset
 
 from ..base.lanes cimport (
-    WIDTH, flags_below, load, load_words, splat, store, store_words, vectors_for,
+    WIDTH, flags_below, load, load_words, splat, store, store_words, vectors_for, words,
 )
 from ..base.mathx cimport log
 from ..base.rng cimport RNG_BLOCK_BYTES, fill_below, fill_bytes, fill_flags, fill_uniform
@@ -22,6 +22,7 @@ cdef void draw_binomial(State* state, const double* rates, size_t rate_step) noe
     cdef size_t size = state.size, dim = state.dim, i, block, place
     cdef size_t[4] places
     cdef uint32_t threshold
+    cdef words ties
     if rate_step == 0:
         fill_flags(&state.rng, crossed, size * dim, threshold_of(rates[0]))
     else:
@@ -31,9 +32,9 @@ cdef void draw_binomial(State* state, const double* rates, size_t rate_step) noe
             threshold = threshold_of(rates[i * rate_step])
             for block in range(vectors_for((dim + 7) // 8)):
                 place = i * dim + block * 8 * WIDTH
-                store_words(crossed + place, flags_below(
-                    load_words(draws + place), load_words(draws + place + RNG_BLOCK_BYTES), threshold
-                ))
+                ties = load_words(draws + place + RNG_BLOCK_BYTES)
+                store_words(crossed + place,
+                            flags_below(load_words(draws + place), ties, threshold))
     fill_below(&state.rng, forced, size, dim)
     for block in range(size // 4):  # a load may wait for each earlier store's address
         for i in range(4):

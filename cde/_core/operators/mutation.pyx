@@ -28,7 +28,7 @@ cdef enum Shape:
 
 cdef inline void decode_ranks(const Plan* plan, size_t count, size_t picks) noexcept nogil:
     # Pick p is a rank among the members not yet taken. Decoding the ranks backwards, as for a
-    # Lehmer code, needs neither rejection nor sorting. The arrays have room for a whole last vector.
+    # Lehmer code, needs neither rejection nor sorting. The arrays have room for a last vector.
     cdef words[MAX_DONORS] ranks
     cdef words pick
     cdef uint32_t* places[MAX_DONORS]
@@ -238,6 +238,7 @@ cdef inline bint build_shape(
     if plan.targets[first] != first or plan.targets[last] != last:  # they only ever ascend
         build(state, plan, first, count, shape, whole, False, EACH_COORDINATE)
         return False
+    # The quicker tests would miss a NaN, which two differences may give.
     if shape == ONE_DIFFERENCE and state.is_cube and SHORT_ROW < vectors <= 2 * SHORT_ROW:
         if vectors == 5:
             build_in_cube(state, plan, first, count, 5)
@@ -250,7 +251,6 @@ cdef inline bint build_shape(
         return False
     # Once mutants have stopped straying, one test serves them all, and a few columns at a time
     # keep the donors in the nearest cache. The rare failure costs a second build.
-    # Two differences may give NaN, which that test would miss.
     if shape == ONE_DIFFERENCE and state.calm_builds >= CALM and FEWEST <= count <= MOST:
         is_calm = build_by_length(state, plan, first, count, shape, 0, vectors, ALL_AT_ONCE)
         while is_calm and start < vectors:

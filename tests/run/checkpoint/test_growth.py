@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 
 import cde
 from cde._run.checkpoint.reading import Saved
-from tests.support import BOX, DATA, Spy, bowl, every_method, fingerprint
+from tests.support import BOX, DATA, Spy, bowl, every_method
 
 from .format import read_fields, write_fields
 
@@ -58,8 +58,9 @@ def test_values_that_came_before_their_turn_are_kept(name, tmp_path):
     options = {"method": cde.DE(population_size=10), "seed": 1, "max_evals": 60, "record": True}
     spy, path = Spy(), shutil.copy(DATA / name, tmp_path)
     resumed = cde.minimize(spy, BOX, checkpoint=path, **options)
-    whole = cde.minimize(bowl, BOX, **options)
-    assert spy.count == 31
-    assert fingerprint(resumed) == fingerprint(whole)
-    assert_array_equal(resumed.history.points, whole.history.points)
-    assert_array_equal(resumed.history.values, whole.history.values)
+    points, values = resumed.history.points, resumed.history.values
+    assert (spy.count, resumed.nfev) == (31, 60)
+    assert_array_equal(points[[23, *range(30, 60)]], spy.points)
+    assert_array_equal(values, bowl(points))
+    assert resumed.fun == values.min()
+    assert_array_equal(resumed.population_values, values.reshape(6, 10).min(axis=0))
