@@ -18,7 +18,7 @@ from .bbob_scores import INSTANCES, with_cde
 from .outside import add_folder_argument, load_check
 from .timing import nanoseconds_per_evaluation, print_machine, print_table
 
-ROUNDS = 9
+ROUNDS = 25  # both cores must be quiet for a whole round
 FULL_BUDGET: dict[str, Any] = {"ftol": 0, "xtol": 0}
 
 

@@ -6,7 +6,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.object cimport PyObject
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uintptr_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from .._core.base.errors cimport ABORTED, OK, Error, ErrorCode
 from .._core.base.pace cimport new_pacer
@@ -86,6 +86,8 @@ cdef ErrorCode record_rows(
     memcpy(&caller.values[first], answers.values, count * sizeof(double))
     if answers.violations:
         memcpy(&caller.violations[first], answers.violations, count * sizeof(double))
+    else:
+        memset(&caller.violations[first], 0, count * sizeof(double))
     return OK
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .archipelago import Archipelago
 
 MAX_RECORDED_NUMBERS = 500_000_000
-_FIRST_NUMBERS = 2**23
+_FIRST_NUMBERS = 2**25
 
 
 class Recording:
@@ -72,11 +72,12 @@ class Recording:
             view.flags.writeable = False
         return views
 
-    def table(self, count: int) -> Array:
+    def table(self, engine: Engine) -> Array:
         """A row for each evaluation: the engine's point, its value and its violation."""
-        points, values, violations = self.encoded(count)
-        inside = points.clip(*self._space.box)  # a gap holds anything
-        return np.column_stack([inside, values, violations])
+        table = np.column_stack(self.encoded(span_told(engine)))
+        late = table[engine.evaluations :]
+        late[~engine.batch()[1][: len(late)]] = *self._space.box[0], 0, 0  # nothing was put there
+        return table
 
 
 class IslandRecording(Recording):
@@ -127,6 +128,6 @@ def span_told(engine: Engine) -> int:
 
 
 def _grown(old: NDArray[Any], capacity: int) -> NDArray[Any]:
-    new = np.zeros((capacity, *old.shape[1:]), old.dtype)
+    new = np.empty((capacity, *old.shape[1:]), old.dtype)
     new[: len(old)] = old
     return new

@@ -20,4 +20,4 @@ def load_on_use(
         loaded[name] = getattr(import_module(f".{home_of[name]}", package), name)
         return loaded[name]
 
-    return find, lambda: sorted({*loaded, *home_of, *(h for h in homes if h[0] != "_")})
+    return find, lambda: sorted({*loaded, *home_of, *(h for h in homes if "_" not in h)})

@@ -113,10 +113,10 @@ def digest_of(results):
 def groups():
     methods = {name: getattr(cde, name)() for name in cde.methods.__all__ if name != "Method"}
     methods |= {"WMWCDE.literal": cde.WMWCDE.literal(), "GDE.literal": cde.GDE.literal()}
-    methods["Islands"] = cde.Islands(cde.DE(), 3)
     for name, method in sorted(methods.items()):
         yield f"{name}, plain", plain(method)
         yield f"{name}, with features", with_features(method)
+    yield "Islands", plain(cde.Islands(cde.DE(), 3))
     yield "DE, every setting", classic()
     yield "minimize_many", many()
     yield "curve_fit", fits()

@@ -301,6 +301,7 @@ cdef void take_in(
     if violations:
         for k in range(count):
             answered.violations[k] = counted_violation(violations[k])
+        for k in range(0 if state.saw_violation else count):
             state.saw_violation |= answered.violations[k] > 0
     else:
         set_all(answered.violations, count, 0.0)

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, NAN, isnan
 
 from ..base.errors cimport ABORTED, BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, fail
+from ..base.lanes cimport first_lane, greater, splat, vec
 from ..base.memory cimport borrow, give_back
 from ..run.state cimport set_all
 
@@ -89,9 +90,10 @@ cdef ErrorCode evaluate_rows(
 cdef void add_component(Tally* tally, double value) noexcept nogil:
     cdef size_t k = tally.components if tally.components < tally.limits.count else 0
     cdef double low = tally.limits.low[k], high = tally.limits.high[k]
-    # An infinite value at an infinite limit gives NaN here, which the comparisons drop.
-    cdef double above = value - high, below = low - value
-    tally.excess += (above if above > 0 else 0.0) + (below if below > 0 else 0.0)
+    # An infinite value at an infinite limit gives NaN here, which `greater` drops without a branch.
+    cdef vec zero = splat(0.0)
+    cdef vec above = greater(splat(value - high), zero), below = greater(splat(low - value), zero)
+    tally.excess += first_lane(above + below)
     if isnan(value):
         tally.excess = INFINITY
     tally.components += 1

@@ -2,10 +2,17 @@
 
 from libc.string cimport memcpy
 
-from ..base.lanes cimport MAX_WIDTH, WIDTH, load, nearest, store
+from ..base.lanes cimport (
+    MAX_WIDTH, WIDTH, choose, equal, greater, lane_bits, lesser, load, mask, nearest, splat, store,
+    vec, vectors_for,
+)
 from ..base.mathx cimport exp, scalar_log
 from .problem cimport INTEGER, LOGARITHMIC, REAL, SHARE, Problem
 from .state cimport Space, State
+
+
+cdef enum:
+    GROUP = 32  # rows, which stay in the nearest cache
 
 
 cdef inline double middle_of(const Space* space, size_t j) noexcept nogil:
@@ -48,30 +55,46 @@ cdef void encode_point(const State* state, const double* point, double* row) noe
     memcpy(point_of(state, row), point, state.space.dim * sizeof(double))
 
 
+cdef inline void decode_columns(
+    const State* state, double** rows, size_t count, size_t first
+) noexcept nogil:
+    # One vector of the free variables.
+    cdef const Space* space = &state.space
+    cdef double[MAX_WIDTH] kinds, lows, highs, values
+    cdef size_t width = min(state.dim - first, WIDTH), i, k
+    for k in range(WIDTH):
+        kinds[k], lows[k], highs[k] = <int>REAL, 0, 0
+    for k in range(width):
+        kinds[k] = space.kinds[first + k]
+        lows[k], highs[k] = space.low[space.free[first + k]], space.high[space.free[first + k]]
+    cdef vec kind = load(kinds), low = load(lows), high = load(highs), x, value, power
+    cdef mask is_logarithm = equal(kind, splat(<int>LOGARITHMIC))
+    for i in range(count):
+        x = load(rows[i] + first)
+        value = choose(equal(kind, splat(<int>INTEGER)), nearest(x) + 0.0, x)  # never -0
+        if space.in_shares:
+            value = choose(equal(kind, splat(<int>SHARE)),
+                           (0.5 * low + 0.5 * high) + (x - 0.5) * (high - low), value)
+        if lane_bits(is_logarithm):
+            power = choose(equal(x, load(state.high + first)), high, exp(x))
+            power = choose(equal(x, load(state.low + first)), low, power)
+            value = choose(is_logarithm, power, value)
+        value = lesser(high, greater(low, value))
+        if state.dim == space.dim:
+            store(point_of(state, rows[i]) + first, value)
+        else:
+            store(values, value)
+            for k in range(width):
+                point_of(state, rows[i])[space.free[first + k]] = values[k]
+
+
 cdef void decode_rows(const State* state, double** rows, size_t count) noexcept nogil:
     cdef const Space* space = &state.space
-    cdef double[MAX_WIDTH] powers, wholes
-    cdef double* row
-    cdef double* point
-    cdef double value
-    cdef size_t i, j, k
-    if space.offset == 0:
-        return
-    for i in range(count):
-        row, point = rows[i], point_of(state, rows[i])
-        if state.dim < space.dim:
-            memcpy(point, space.low, space.dim * sizeof(double))
-        for k in range(state.dim):
-            if k % WIDTH == 0:
-                store(wholes, nearest(load(row + k)) + 0.0)  # the sum turns -0 into 0
-                if space.has_logarithms:
-                    store(powers, exp(load(row + k)))
-            j, value = space.free[k], row[k]
-            if space.kinds[k] == SHARE:
-                value = middle_of(space, j) + (value - 0.5) * (space.high[j] - space.low[j])
-            elif space.kinds[k] == INTEGER:
-                value = wholes[k % WIDTH]
-            elif space.kinds[k] == LOGARITHMIC:
-                value = space.high[j] if value == state.high[k] else powers[k % WIDTH]
-                value = space.low[j] if row[k] == state.low[k] else value
-            point[j] = min(max(value, space.low[j]), space.high[j])
+    cdef size_t first = 0, size, i, block
+    while space.offset and first < count:
+        size = min(count - first, <size_t>GROUP)
+        for i in range(size if state.dim < space.dim else 0):
+            memcpy(point_of(state, rows[first + i]), space.low, space.dim * sizeof(double))
+        for block in range(vectors_for(state.dim)):
+            decode_columns(state, rows + first, size, block * WIDTH)
+        first += size

@@ -4,7 +4,6 @@ import json
 
 from ..._util.files import replacing
 from ..archipelago import Archipelago
-from ..recording import span_told
 from ..state import RunState
 from .variables import describe_variables
 
@@ -20,7 +19,7 @@ def save(run: RunState, path: str) -> None:
         notes["islands"] = run.engine.notes()
     attachments = {"run": json.dumps(notes).encode()}
     if run.recording is not None:
-        table = run.recording.table(span_told(run.engine))
+        table = run.recording.table(run.engine)
         attachments["record"] = table.astype("<f8", copy=False).tobytes()
     data = run.engine.checkpoint(attachments)
     try:
