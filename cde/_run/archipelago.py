@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from .._binding.extension import Snapshot
 
 MAX_ISLANDS = 1024
-_EPOCHS = 10  # in a budget, at least
-_FIRST_EPOCH = 1000  # evaluations for each variable at most, as a large budget may never be spent
+_EPOCHS = 5  # in a budget, at least. More gain little, and each ends with a wait for the slowest.
+_FIRST_EPOCH = 2000  # evaluations for each variable at most, as a large budget may never be spent
 
 _RUNNING, _TARGET, _MAX_TIME = map(STATUSES.index, (Status.RUNNING, Status.TARGET, Status.MAX_TIME))
 _VERDICTS = {STATUSES.index(s) for s in (Status.TARGET, Status.INFEASIBLE, Status.NO_FINITE_VALUE)}
@@ -169,8 +169,8 @@ class Archipelago:
     def _plan_epoch(self) -> None:
         size = self.islands[0].capacity
         budget = min(max(self._budgets), size * (self._generations + 1))
-        longest = max(_FIRST_EPOCH * self._space.dim, self._epoch_end // 2)
-        self._epoch_end += max(int(min(budget / _EPOCHS, longest)), size)
+        longest = max(_FIRST_EPOCH * self._space.dim, self._epoch_end)
+        self._epoch_end += max(math.ceil(min(budget / _EPOCHS, longest)), size)
 
     def _share_what_is_left(self) -> bool:
         """Islands that ended early leave the rest of their budget to those that used theirs."""

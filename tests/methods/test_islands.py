@@ -99,7 +99,7 @@ def test_islands_that_converge_leave_their_budget_to_the_others():
 
 def test_each_island_gets_the_best_point_of_the_one_before():
     seen = []
-    options = {"seed": 1, "max_evals": 3000, "callback": lambda r: seen.append(r) or True}
+    options = {"seed": 1, "max_evals": 1500, "callback": lambda r: seen.append(r) or True}
     spy = Spy(ripples)
     result = THREE.minimize(spy, BOX * 3, **options)
     assert (result.status, result.nfev, len(seen)) == ("callback", 300, 1)
