@@ -1,6 +1,6 @@
 """Builds the core once for each instruction set, and links the copies into each product.
 
-The products are two Python extensions and libcde. docs/architecture.md explains the scheme,
+The products are three Python extensions and libcde. docs/architecture.md explains the scheme,
 and CONTRIBUTING.md the kinds of build that CDE_BUILD chooses.
 """
 
@@ -185,7 +185,9 @@ class BuildWithCore(build_ext):
         self.library_objects = [entry_points, *core]
         for extension, compiled in zip(self.extensions, own, strict=True):
             linked = copy(extension)  # an sdist still needs the sources
-            linked.sources, linked.extra_objects = [], [compiled.result(), *core]
+            linked.sources, linked.extra_objects = [], [compiled.result()]
+            if extension.name != "cde._binding.operators":  # which calls the core through capi
+                linked.extra_objects += core
             self.build_extension(linked)
 
     def link_libraries(self, folder: Path) -> tuple[str, str]:
@@ -255,7 +257,7 @@ def translate() -> list[Extension]:
             define_macros=[(name, f"cde_{name}") for name in linked_names(True)],
             py_limited_api=True,
         )
-        for name in ("_binding.extension", "capi")
+        for name in ("_binding.extension", "capi", "_binding.operators")
     ]
     return cythonize(
         [*extensions, *map(str, sorted(CORE.rglob("*.pyx")))],

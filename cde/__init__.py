@@ -35,10 +35,13 @@ _HOMES = {
     "functions": ["Problem"],
     "methods": methods.__all__,
     "methods._islands": ["Islands"],
+    "methods._variant": ["Variant"],
+    "operators": [],
 }
 
 if TYPE_CHECKING:
     from . import functions as functions
+    from . import operators as operators
     from ._ask_tell import Run as Run
     from ._compare.compare import compare as compare
     from ._compare.comparison import Comparison as Comparison
@@ -62,8 +65,9 @@ if TYPE_CHECKING:
     from .functions import Problem as Problem
     from .methods import *  # noqa: F403
     from .methods._islands import Islands as Islands
+    from .methods._variant import Variant as Variant
 else:
-    __all__ = sorted(["functions", "simd", *(name for names in _HOMES.values() for name in names)])
+    __all__ = sorted(["functions", "operators", "simd", *(name for names in _HOMES.values() for name in names)])
     __getattr__, __dir__ = load_on_use(__name__, _HOMES)
     leave_forwarding_addresses(__name__)
     del TYPE_CHECKING, leave_forwarding_addresses, load_on_use

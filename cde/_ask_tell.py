@@ -96,6 +96,7 @@ class Run:
         limit = sys.maxsize if n is None else min(as_count("n", n, 1), sys.maxsize)
         with self._state.lock:
             self._refuse_reentry()
+            self._state.breed_if_due()
             points = self._state.engine.ask(limit)
             self._state.asked = len(points)
             if self._autosave is not None:

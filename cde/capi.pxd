@@ -104,6 +104,11 @@ cdef int cde_integers(
     cde_rng* rng, uint32_t* out, size_t n, uint32_t limit, cde_error* error
 ) noexcept nogil
 
+# n draws of the Morlet wavelet of WMWC-DE, each within 1 / sqrt(dilation) of 0.
+cdef int cde_morlet(
+    cde_rng* rng, double* out, size_t n, double dilation, cde_error* error
+) noexcept nogil
+
 # Below, `trials` and `members` are n rows of dim, and trial i belongs to member i.
 
 # Writes a mutant for each member, with scale F[i]. `strategy` is one of cde.DE's, such as
@@ -121,6 +126,12 @@ cdef int cde_cross_binomial(
 cdef int cde_cross_exponential(
     cde_rng* rng, double* trials, const double* members, size_t n, size_t dim, double CR,
     cde_error* error,
+) noexcept nogil
+
+# With the chance `rate`, a coordinate moves towards a bound by such a share of its distance.
+cdef int cde_cross_wavelet(
+    cde_rng* rng, double* trials, size_t n, size_t dim, const double* low, const double* high,
+    double dilation, double rate, cde_error* error,
 ) noexcept nogil
 
 # Brings the trials inside the box. `repair` is "midpoint", "clip", "reflect", "wrap" or "redraw".

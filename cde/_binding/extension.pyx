@@ -14,6 +14,7 @@ from .._core.engine.exchange cimport Answers, pending_count
 from .._core.engine.objective cimport pack_rows
 from .._core.engine.report cimport is_success, reported_size
 from .._core.methods.agreement cimport visible_scatter
+from .._core.methods.sweep cimport share_spent
 from .._core.run.problem cimport Problem
 from .._core.run.space cimport outputs_of, point_of
 from .._core.run.state cimport MAX_TIME, POLISHING, Score, Space, State, Status
@@ -306,13 +307,32 @@ cdef class Engine:
         return self.state.phase == POLISHING or self.state.local.descending
 
     def resume_polish(self, const double[::1] point):
-        """While the status is "awaiting polish": evaluate this point next, or None when done."""
+        """While the status is one of waiting: evaluate this point next, or None when done."""
         if point is None:
             path.resume_polish(self.state, NULL)
         elif <size_t>point.shape[0] == self.state.space.dim:
             path.resume_polish(self.state, &point[0])
         else:
             raise ValueError(f"Expected {self.state.space.dim} coordinates.")
+
+    def members(self):
+        """In the engine's own terms: the box, coordinates, values and violations. Then whether
+        each took its last trial, and the share of the budget that is spent.
+        """
+        cdef State* state = self.state
+        cdef double* box[2]
+        cdef double* columns[3]
+        box[:], columns[:] = [state.low, state.high], [
+            state.members.values, state.members.violations, state.won
+        ]
+        return (array_of(box, 2, state.dim), array_of(state.members.rows, state.size, state.dim),
+                *array_of(columns, 3, state.size), share_spent(state))
+
+    def resume_evolving(self, const double[:, ::1] trials not None):
+        """While it waits for them: a row of coordinates for each member."""
+        if <size_t>trials.shape[0] != self.state.size or <size_t>trials.shape[1] != self.state.dim:
+            raise ValueError(f"Expected {self.state.size} rows of {self.state.dim} coordinates.")
+        path.resume_evolving(self.state, &trials[0, 0])
 
     def stop(self, int status):
         path.stop_run(self.state, <Status>status)

@@ -7,6 +7,7 @@ from .._core.engine cimport named_settings as named
 cdef class Settings:
     cdef rules.Settings values
     cdef public int islands  # 0 for one plain population
+    cdef readonly object variant  # the user's own, or None
 
     def __cinit__(self, str method=None):
         cdef Error error
@@ -35,7 +36,7 @@ cdef class Settings:
 
     def copy(self):
         cdef Settings twin = Settings.__new__(Settings)
-        twin.values, twin.islands = self.values, self.islands
+        twin.values, twin.islands, twin.variant = self.values, self.islands, self.variant
         return twin
 
     @property
@@ -58,6 +59,16 @@ cdef class Settings:
 
     def leave_polish_to_caller(self):
         self.values.polish = rules.CALLERS_POLISH
+
+    def drop_finish(self):
+        """Returns whether there was one to drop."""
+        if self.values.polish != rules.METHODS_POLISH:
+            return False
+        self.values.polish = rules.NO_POLISH
+        return True
+
+    def leave_trials_to(self, variant):
+        self.variant, self.values.has_callers_trials = variant, True
 
     def converge_by_deviation(self, double atol, double rtol):
         """SciPy's test: std(values) <= atol + rtol * abs(mean(values)). Auto keeps its own."""

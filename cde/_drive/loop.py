@@ -59,6 +59,7 @@ def drive(
         if polish is not None and run.awaits_polish:
             polish(report)
         else:
+            run.breed_if_due()
             seconds = min(pause_after, autosave.seconds_left) if autosave else pause_after
             evaluator.advance(seconds, stepwise, asked)
         report()

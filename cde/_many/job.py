@@ -66,7 +66,8 @@ class Job:
         self._settings = settings_of(method)
         begin(self._settings, problem, options)
         self._is_compiled = problem.is_compiled and is_packed and not has_solver
-        self._is_compiled &= not self._settings.islands
+        self._is_compiled &= not self._settings.islands and self._settings.variant is None
+        self._is_compiled &= type(method).minimize is Method.minimize  # a subclass's own is used
         self._needs_turns = any(each.has_own_threads for each in problem.calls)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -36,12 +36,12 @@ class SharedOptions(Limits, total=False):
 
 
 class RunOptions(SharedOptions, total=False):
-    polish: bool | None
+    polish: bool | Literal["bare"] | None
     checkpoint: FilePath | None
 
 
 class Options(SharedOptions, total=False):
-    polish: bool | Callable[..., object] | None
+    polish: bool | Literal["bare"] | Callable[..., object] | None
     args: tuple[Any, ...]
     vectorized: bool
     callback: Callable[[Result], object] | None
@@ -125,7 +125,9 @@ def _check_for_islands(count: int, options: Mapping[str, Any], limits: dict[str,
 
 
 def _set_polish(settings: Settings, polish: object, driven: bool) -> None:
-    if not callable(polish):
+    if isinstance(polish, str) and polish == "bare":
+        settings.drop_finish()
+    elif not callable(polish):
         expected = "True, False or a function polish(objective, x, bounds)"
         settings.set_number("polish", as_flag("polish", polish, expected))
     elif driven:

@@ -40,6 +40,10 @@ def begin(
     except ValueError as error:
         raise ValueError(space.with_names(str(error))) from None
     run = RunState(domain, engine, seed, limits, maximize)
+    if settings.variant is not None:
+        from .breeder import Breeder
+
+        run.breeder = Breeder(settings.variant, seed)
     if record:
         run.recording = new_recording(space, run.most_evaluations, engine)
     return run

@@ -2,13 +2,17 @@
 
 import math
 import threading
+from typing import TYPE_CHECKING
 
 from .._binding import Engine
 from .._problem.prepared import Domain
 from .._result import Status
 from .._util.checks import Array
 from .recording import Recording
-from .statuses import AWAITING_POLISH, STATUSES
+from .statuses import AWAITING_CALLER, STATUSES
+
+if TYPE_CHECKING:
+    from .breeder import AbsentBreeder, Breeder
 
 
 class RunState:
@@ -17,6 +21,7 @@ class RunState:
     Attributes
     ----------
     limits : those that were given, and the budget
+    breeder : if the method is a user's own
     asked : the points that `Run.ask` has handed out, and that await their values
     digests : of the constraints that it was saved with
     needs_violations : whether it was saved with constraints that it now lacks
@@ -30,6 +35,7 @@ class RunState:
         self.engine, self.seed, self.maximize = engine, seed, maximize
         self.limits = limits | {"max_evals": engine.max_evals}
         self.recording: Recording | None = None
+        self.breeder: Breeder | AbsentBreeder | None = None
         self.asked = 0
         self.digests: list[int] = []
         self.needs_violations = False
@@ -37,11 +43,16 @@ class RunState:
 
     @property
     def done(self) -> bool:
-        return self.engine.status not in (0, AWAITING_POLISH)
+        return self.engine.status not in (0, AWAITING_CALLER)
 
     @property
     def awaits_polish(self) -> bool:
-        return self.engine.status == AWAITING_POLISH
+        return self.engine.status == AWAITING_CALLER and self.engine.polishing
+
+    def breed_if_due(self) -> None:
+        if self.breeder and self.engine.status == AWAITING_CALLER and not self.engine.polishing:
+            with self.lock:
+                self.breeder.breed(self.engine)
 
     @property
     def most_evaluations(self) -> float:

@@ -2,5 +2,5 @@
 
 from .._result import Status
 
-STATUSES = (*Status, Status.RUNNING)  # the last is the wait for the user's polish
-AWAITING_POLISH = len(Status)
+STATUSES = (*Status, Status.RUNNING)  # the last is the wait for the user's polish or trials
+AWAITING_CALLER = len(Status)

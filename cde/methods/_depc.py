@@ -28,7 +28,12 @@ class DEPC(_SignedScale):
     population_size, repair
         See `Method`. The default is 10 members for each variable. The paper regenerates a mutant
         until it is inside the box; here the tries are bounded.
+    best_base : bool, default False
+        Mutate from the best of the three donors, as `DERL` does. The paper says otherwise, but with
+        ``F=0.5`` this comes nearer to its counts: see docs/reproduction.md.
     """
+
+    best_base: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,10 +33,12 @@ class Islands(Method):
     repair: ClassVar[Repair]  # type: ignore[misc]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "method", read_method(self.method))
+        object.__setattr__(self, "method", inner := read_method(self.method))
         object.__setattr__(self, "count", as_count("count", self.count, 1, MAX_ISLANDS))
         if isinstance(self.method, Islands):
             raise TypeError(f"method is {self.method}. Pass its own method, and a larger count.")
+        if settings_of(inner).variant is not None or type(inner).minimize is not Method.minimize:
+            raise TypeError(f"method is {inner}, but islands run only cde's own code. Pass that alone.")
 
     @cached_property
     def _own_settings(self) -> Settings:

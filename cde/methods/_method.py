@@ -59,6 +59,11 @@ class Method:
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An older pickle lacks the newer settings, and meant the method as it then was.
+        added = {f.name: f.metadata["before"] for f in fields(self) if "before" in f.metadata}
+        vars(self).update(added | state)
+
     @cached_property
     def _own_settings(self) -> Settings:
         settings = _defaults_for(self)

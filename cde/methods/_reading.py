@@ -16,6 +16,10 @@ def read_method(method: object) -> Method:
         from ._registry import method_class
 
         return method_class(method)()
-    if isinstance(method, type) and issubclass(method, Method):
+    from ._variant import Variant, method_of
+
+    if isinstance(method, Variant):
+        return method_of(method)
+    if isinstance(method, type) and issubclass(method, Method | Variant):
         raise TypeError(f"method is the class {method.__name__}. Pass {method.__name__}().")
     raise TypeError(f"method is {shown(method)}. Pass one such as cde.WMWCDE(), or its name.")

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from ._method import Dither, Method
@@ -36,15 +36,21 @@ class WMWCDE(Method):
 
     CR: float = 0.5
     max_dilation: float = 1e4
-    shape: float = 1.0
+    shape: float = 0.1
     wavelet_mutation: bool = True
     wavelet_crossover: bool = True
     wavelet_rate: float | None = None
     F: float = 0.5
     dilate_phase: bool = True
     dither: Dither = "member"
+    local_finish: bool = field(default=True, metadata={"before": False})
+
+    @classmethod
+    def paper(cls, **settings: Any) -> Self:
+        """Our reading of the paper, at the settings of its experiments and with no finish."""
+        return cls(**{"shape": 1.0, "local_finish": False, **settings})
 
     @classmethod
     def literal(cls, **settings: Any) -> Self:
         """The method as printed: the phase in [-2.5, 2.5], and every coordinate moved."""
-        return cls(**{"dilate_phase": False, "wavelet_rate": 1.0, **settings})
+        return cls.paper(**{"dilate_phase": False, "wavelet_rate": 1.0, **settings})

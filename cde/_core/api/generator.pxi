@@ -1,13 +1,15 @@
 # cde_rng. The core's fills write whole blocks, so they go through a buffer.
 
+from libc.float cimport DBL_MAX
 from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from cde._core.api.dispatch cimport choose_path
 from cde._core.api.path cimport Path
-from cde._core.base.errors cimport BAD_VALUE, OK, Error, ErrorCode, fail
+from cde._core.base.errors cimport BAD_VALUE, OK, Error, ErrorCode, Numeral, fail, spell
 from cde._core.base.rng cimport Rng
+from cde._core.operators.wavelet cimport dilated
 from cde._core.run.state cimport State
 
 
@@ -20,6 +22,7 @@ cdef enum Distribution:
     NORMAL
     CAUCHY
     INTEGERS
+    MORLET
 
 
 cdef struct Generator:
@@ -53,9 +56,18 @@ cdef void cde_rng_free(cde_rng* rng) noexcept nogil:
         free(generator)
 
 
+cdef ErrorCode check_dilation(double dilation, Error* error) noexcept nogil:
+    cdef Numeral shown
+    if 1 <= dilation <= DBL_MAX:
+        return OK
+    return fail(error, BAD_VALUE, "dilation is %s. Pass a finite number, 1 or more.",
+                spell(dilation, &shown))
+
+
 cdef ErrorCode draw_into(
-    cde_rng* rng, Distribution distribution, void* out, size_t n, uint32_t limit, cde_error* error
+    cde_rng* rng, Distribution distribution, void* out, size_t n, double limit, cde_error* error
 ) noexcept nogil:
+    # A wavelet's `limit` is its dilation.
     cdef Error unread
     cdef Error* report = report_to(error, &unread)
     cdef Generator* generator = <Generator*>rng
@@ -66,6 +78,8 @@ cdef ErrorCode draw_into(
         return BAD_VALUE
     if distribution == INTEGERS and limit == 0:
         return fail(report, BAD_VALUE, "limit is 0, and no draw is below that. Pass 1 or more.")
+    if distribution == MORLET and check_dilation(limit, report):
+        return BAD_VALUE
     while done < n:
         count = min(n - done, <size_t>DRAWS_AT_ONCE)
         if distribution == UNIT_INTERVAL:
@@ -74,8 +88,10 @@ cdef ErrorCode draw_into(
             generator.path.fill_normal(&generator.rng, draws, count, 0.0, 1.0)
         elif distribution == CAUCHY:
             generator.path.fill_cauchy(&generator.rng, draws, count, 0.0, 1.0)
+        elif distribution == MORLET:
+            generator.path.draw_morlet(&generator.rng, dilated(limit, True), draws, count)
         else:
-            generator.path.fill_below(&generator.rng, <uint32_t*>draws, count, limit)
+            generator.path.fill_below(&generator.rng, <uint32_t*>draws, count, <uint32_t>limit)
         memcpy(<char*>out + done * item_bytes, draws, count * item_bytes)
         done += count
     return OK
@@ -91,6 +107,12 @@ cdef int cde_normal(cde_rng* rng, double* out, size_t n, cde_error* error) noexc
 
 cdef int cde_cauchy(cde_rng* rng, double* out, size_t n, cde_error* error) noexcept nogil:
     return draw_into(rng, CAUCHY, out, n, 0, error)
+
+
+cdef int cde_morlet(
+    cde_rng* rng, double* out, size_t n, double dilation, cde_error* error
+) noexcept nogil:
+    return draw_into(rng, MORLET, out, n, dilation, error)
 
 
 cdef int cde_integers(

@@ -5,10 +5,11 @@ from libc.stdint cimport int8_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
-from cde._core.base.errors cimport BAD_VALUE, OK, Error, ErrorCode, fail
+from cde._core.base.errors cimport BAD_VALUE, OK, Error, ErrorCode, Numeral, fail, spell
 from cde._core.engine.named_settings cimport default_settings, set_choice, set_number
 from cde._core.engine.objective cimport pack_rows
 from cde._core.operators.selection cimport beats, counted_violation
+from cde._core.operators.wavelet cimport dilated
 from cde._core.run.problem cimport Problem, check_problem
 from cde._core.run.settings cimport REGENERATE, Settings
 from cde._core.run.state cimport MAX_DONORS, Score, State
@@ -135,6 +136,41 @@ cdef int cde_cross_exponential(
     return cross(<Generator*>rng, trials, members, n, dim, &CR, False, error)
 
 
+cdef ErrorCode set_box(
+    State* bench, const double* low, const double* high, Error* error
+) noexcept nogil:
+    cdef Problem box = box_of(bench.dim, low, high)
+    if is_null(low, "low", error) or is_null(high, "high", error) or check_problem(&box, error):
+        return BAD_VALUE
+    memcpy(bench.low, low, bench.dim * sizeof(double))
+    memcpy(bench.high, high, bench.dim * sizeof(double))
+    return OK
+
+
+cdef int cde_cross_wavelet(
+    cde_rng* rng, double* trials, size_t n, size_t dim, const double* low, const double* high,
+    double dilation, double rate, cde_error* error,
+) noexcept nogil:
+    cdef Error unread
+    cdef Error* report = report_to(error, &unread)
+    cdef Generator* generator = <Generator*>rng
+    cdef ErrorCode code = prepare_bench(generator, trials, trials, n, dim, report)
+    cdef Numeral shown
+    if code != OK:
+        return code
+    cdef State* bench = generator.bench
+    if set_box(bench, low, high, report) or check_dilation(dilation, report):
+        return BAD_VALUE
+    if not 0 <= rate <= 1:
+        return fail(report, BAD_VALUE, "rate is %s. Pass a probability from 0 to 1.",
+                    spell(rate, &shown))
+    unpack_rows(bench.trials.rows, trials, n, dim)
+    generator.path.cross_wavelet(bench, dilated(dilation, True), rate, bench.trials.rows, n)
+    pack_rows(trials, bench.trials.rows, n, dim)
+    generator.rng = bench.rng
+    return OK
+
+
 cdef int cde_repair(
     cde_rng* rng, double* trials, const double* members, size_t n, size_t dim, const char* repair,
     const double* low, const double* high, cde_error* error,
@@ -143,20 +179,16 @@ cdef int cde_repair(
     cdef Error* report = report_to(error, &unread)
     cdef Generator* generator = <Generator*>rng
     cdef ErrorCode code = prepare_bench(generator, trials, members, n, dim, report)
-    cdef Problem box = box_of(dim, low, high)
     cdef size_t i
     if code != OK:
         return code
     cdef State* bench = generator.bench
-    if (is_null(repair, "repair", report) or is_null(low, "low", report)
-            or is_null(high, "high", report) or check_problem(&box, report)
+    if (is_null(repair, "repair", report) or set_box(bench, low, high, report)
             or set_choice(&bench.settings, "repair", repair, report)):
         return BAD_VALUE
     if bench.settings.repair == REGENERATE:
         return fail(report, BAD_VALUE, "repair is 'regenerate', which needs your mutation. Mutate "
                     "again yourself, or pass another repair.")
-    memcpy(bench.low, low, dim * sizeof(double))
-    memcpy(bench.high, high, dim * sizeof(double))
     unpack_rows(bench.members.rows, members, n, dim)
     unpack_rows(bench.trials.rows, trials, n, dim)
     for i in range(n):

@@ -7,6 +7,7 @@ from ..base.errors cimport Error, ErrorCode
 from ..base.rng cimport Rng
 from ..engine.drive cimport Evaluator
 from ..engine.exchange cimport Answers
+from ..operators.wavelet cimport Wavelet
 from ..run.problem cimport Problem
 from ..run.settings cimport Settings
 from ..run.state cimport Plan, Score, State, Status
@@ -25,6 +26,7 @@ cdef struct Path:
     void (*take_migrant)(State*, const double*, Score) noexcept nogil
     void (*stop_run)(State*, Status) noexcept nogil
     void (*resume_polish)(State*, const double*) noexcept nogil
+    void (*resume_evolving)(State*, const double*) noexcept nogil
     void (*save_run)(State*, Archive*) noexcept nogil
     ErrorCode (*load_run)(Archive*, const Settings*, const Problem*, State**) noexcept nogil
     void (*report_population)(const State*, double*, double*, double*) noexcept nogil
@@ -44,6 +46,8 @@ cdef struct Path:
     size_t (*build_trials)(State*, Plan*, size_t, size_t) noexcept nogil
     void (*draw_binomial)(State*, const double*, size_t) noexcept nogil
     void (*draw_exponential)(State*, double) noexcept nogil
+    void (*draw_morlet)(Rng*, Wavelet, double*, size_t) noexcept nogil
+    void (*cross_wavelet)(State*, Wavelet, double, double**, size_t) noexcept nogil
     void (*repair_trial)(State*, size_t, int) noexcept nogil
 
 

@@ -5,7 +5,7 @@ from ..base.rng cimport fill_below, fill_bytes, fill_uniform, seed_rng
 from ..engine.allocation cimport check_method, free_state
 from ..engine.checkpoint cimport load_run, save_run
 from ..engine.drive cimport drive
-from ..engine.engine cimport resume_polish, start_run, stop_run
+from ..engine.engine cimport resume_evolving, resume_polish, start_run, stop_run
 from ..engine.exchange cimport ask, close_gaps, replace_point, tell, tell_at
 from ..engine.migration cimport take_migrant
 from ..engine.report cimport report_population
@@ -14,6 +14,7 @@ from ..methods.agreement cimport agreeing_on_best
 from ..operators.crossover cimport draw_binomial, draw_exponential
 from ..operators.mutation cimport build_trials, draw_donors
 from ..operators.repair cimport repair_trial
+from ..operators.wavelet cimport cross_wavelet, draw_morlet
 
 
 cdef void describe_path(Path* path) noexcept nogil:
@@ -28,6 +29,7 @@ cdef void describe_path(Path* path) noexcept nogil:
     path.replace_point = replace_point
     path.stop_run = stop_run
     path.resume_polish = resume_polish
+    path.resume_evolving = resume_evolving
     path.save_run = save_run
     path.load_run = load_run
     path.report_population = report_population
@@ -45,4 +47,6 @@ cdef void describe_path(Path* path) noexcept nogil:
     path.build_trials = build_trials
     path.draw_binomial = draw_binomial
     path.draw_exponential = draw_exponential
+    path.draw_morlet = draw_morlet
+    path.cross_wavelet = cross_wavelet
     path.repair_trial = repair_trial

@@ -13,11 +13,11 @@ from ..local.estimate cimport lay_out_estimate
 from ..local.lbfgs cimport lay_out_lbfgs
 from ..methods.table cimport describe_method
 from ..run.problem cimport INTEGER, LOGARITHMIC, REAL, Problem, check_problem
-from ..run.settings cimport BUILT_IN_POLISH, MAX_COORDINATES, MAX_POPULATION, Settings
+from ..run.settings cimport MAX_COORDINATES, MAX_POPULATION, Settings
 from ..run.space cimport map_box
 from ..run.state cimport (
-    ALIGNMENT, HISTORY_CAPACITY, MAX_DONORS, Layout, Method, Plan, Points, State, member_rows, take,
-    take_doubles, take_indices,
+    ALIGNMENT, HISTORY_CAPACITY, MAX_DONORS, Layout, Method, Plan, Points, State, may_polish,
+    member_rows, take, take_doubles, take_indices,
 )
 
 
@@ -133,7 +133,7 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.agreement.row = take_doubles(layout, stride)
     state.local.row = take_doubles(layout, stride)
     state.local.spread = take_doubles(layout, dim)
-    if state.settings.polish == BUILT_IN_POLISH or state.method.runs_local_searches:
+    if may_polish(state) or state.method.runs_local_searches:
         lay_out_lbfgs(state, layout)
     if dim <= MAX_CMAES_DIM:
         lay_out_cmaes(state, layout)

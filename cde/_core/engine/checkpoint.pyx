@@ -16,10 +16,10 @@ from ..local.probe cimport probe
 from ..local.regression cimport store_regression
 from ..operators.sampling cimport first_population_size
 from ..run.problem cimport Problem
-from ..run.settings cimport BUILT_IN_POLISH, CALLERS_POLISH, MAX_POPULATION, Settings
+from ..run.settings cimport CALLERS_POLISH, MAX_POPULATION, Settings
 from ..run.state cimport (
     EVOLVING, HISTORY_CAPACITY, INTERRUPTED, POLISHING, PROBING, SMALLEST_POPULATION, STARTING,
-    Convergence, History, Local, Phase, State, Status, member_rows, offer,
+    Convergence, History, Local, Phase, State, Status, may_polish, member_rows, offer,
 )
 from ..run.storage cimport expect_in_run, store_points, store_rows, store_score
 from .allocation cimport allocate_state, free_state
@@ -121,7 +121,7 @@ cdef void store_local_search(State* state, Archive* archive) noexcept nogil:
             state.settings.polish == CALLERS_POLISH or state.settings.noisy
         ):
             expect_in_run(archive, "phase", not state.method.runs_local_searches and (
-                state.phase == PROBING or state.settings.polish == BUILT_IN_POLISH
+                state.phase == PROBING or may_polish(state)
             ))
         state.search = probe() if state.phase == PROBING else polish_search(state)
         if state.search.store and not archive.failed:
@@ -204,13 +204,13 @@ cdef ErrorCode allocate_saved(
 cdef ErrorCode load_run(
     Archive* archive, const Settings* wanted, const Problem* expected, State** out
 ) noexcept nogil:
-    cdef Settings saved
+    cdef Settings saved, chosen = wanted[0]
     cdef State* state = NULL
     memset(&saved, 0, sizeof(Settings))
     store_settings(&saved, archive)
-    if archive.failed or match_settings(&saved, wanted, archive.error):
+    if archive.failed or match_settings(&saved, &chosen, archive.error):
         return BAD_VALUE
-    cdef ErrorCode code = allocate_saved(archive, wanted, expected, &state)
+    cdef ErrorCode code = allocate_saved(archive, &chosen, expected, &state)
     if code != OK:
         return code
     store_search(state, archive)

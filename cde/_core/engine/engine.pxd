@@ -24,3 +24,6 @@ cdef extern void stop_run(State* state, Status reason) noexcept nogil
 # While the status is AWAITING_POLISH: makes `point`, which must be inside the bounds, the next
 # batch. NULL ends the caller's polish.
 cdef extern void resume_polish(State* state, const double* point) noexcept nogil
+
+# While the run awaits the caller's trials.
+cdef extern void resume_evolving(State* state, const double* trials) noexcept nogil

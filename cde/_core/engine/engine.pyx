@@ -10,6 +10,7 @@ from ..base.errors cimport OK, Error, ErrorCode
 from ..base.lanes cimport WIDTH, all_lanes, equal, is_nan, load, mask, splat, store
 from ..base.rng cimport seed_rng
 from ..local.probe cimport probe
+from ..methods.supplied cimport offer_trials
 from ..methods.sweep cimport share_spent
 from ..operators.relaxation cimport RELAXED_SHARE, begin_relaxation, forgive, tighten
 from ..operators.sampling cimport fill_population, first_population_size
@@ -21,7 +22,7 @@ from ..run.problem cimport Problem
 from ..run.settings cimport Settings, differs
 from ..run.space cimport decode_rows, list_points
 from ..run.state cimport (
-    AWAITING_POLISH, CONVERGED, EVOLVING, INFEASIBLE, INTERRUPTED, MAX_EVALS, MAX_GENERATIONS,
+    AWAITING_CALLER, CONVERGED, EVOLVING, INFEASIBLE, INTERRUPTED, MAX_EVALS, MAX_GENERATIONS,
     NO_FINITE_VALUE, POLISHING, PROBING, RUNNING, STALLED, STARTING, TARGET, Convergence, Points,
     State, Status, offer, points_from, set_all,
 )
@@ -318,12 +319,20 @@ cdef void take_in(
 
 
 cdef void stop_run(State* state, Status reason) noexcept nogil:
-    if state.status == RUNNING or state.status == AWAITING_POLISH:
+    if state.status == RUNNING or state.status == AWAITING_CALLER:
         finish(state, reason)
 
 
 cdef void resume_polish(State* state, const double* point) noexcept nogil:
-    if state.status == AWAITING_POLISH:
+    if state.status == AWAITING_CALLER and state.phase == POLISHING:
         state.status = RUNNING
         offer_callers_point(state, point)
         advance(state)
+
+
+cdef void resume_evolving(State* state, const double* trials) noexcept nogil:
+    if state.status == AWAITING_CALLER and state.phase == EVOLVING:
+        state.status = RUNNING
+        offer_trials(state, trials)
+        decode_rows(state, state.batch.rows, state.batch_size)
+        list_points(state)

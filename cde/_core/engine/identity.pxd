@@ -12,9 +12,10 @@ cdef extern void save_box(const State* state, Archive* archive) noexcept nogil
 # Whether or not it succeeds, free(problem.low) releases all the arrays.
 cdef extern ErrorCode load_box(Problem* problem, Archive* archive) noexcept nogil
 
-# These name the first difference.
+# These name the first difference. A default that has changed since the run began is none, and
+# `wanted` gets the old one.
 cdef extern ErrorCode match_settings(
-    const Settings* saved, const Settings* wanted, Error* error
+    const Settings* saved, Settings* wanted, Error* error
 ) noexcept nogil
 cdef extern ErrorCode match_box(
     const Problem* saved, const Problem* wanted, Error* error

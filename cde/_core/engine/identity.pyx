@@ -7,13 +7,15 @@ from libc.string cimport memset, strcmp
 
 from ..base.archive cimport (
     REALS, Archive, expect_field, find_field, has_field, store_any, store_bits, store_indices,
-    store_text, stored_whole,
+    store_text, stored_flag, stored_whole,
 )
 from ..base.errors cimport BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, Numeral, fail, spell
 from ..run.problem cimport INTEGER, LOGARITHMIC, REAL, Problem, check_problem
-from ..run.settings cimport CALLERS_POLISH, MAX_DIM, Settings, differs
+from ..run.settings cimport CALLERS_POLISH, MAX_DIM, METHODS_POLISH, Settings, differs
 from ..run.state cimport State
-from .named_settings cimport Setting, default_settings, set_choice, set_number, setting_at
+from .named_settings cimport (
+    Setting, default_settings, set_choice, set_defaults, set_first_defaults, set_number, setting_at,
+)
 
 
 cdef extern from *:
@@ -31,6 +33,14 @@ cdef ErrorCode apply(Settings* settings, const Setting* setting, bint is_choice)
     return set_number(settings, setting.name, setting.number, &unread)
 
 
+cdef void store_edition(Settings* settings, Archive* archive) noexcept nogil:
+    cdef bint is_first = not has_field(archive, "is_first_edition") or stored_flag(
+        archive, "is_first_edition", settings.is_first_edition
+    )
+    if is_first and archive.loading:
+        set_first_defaults(settings)
+
+
 cdef void store_settings(Settings* settings, Archive* archive) noexcept nogil:
     cdef Setting setting
     cdef size_t position = 0
@@ -40,9 +50,9 @@ cdef void store_settings(Settings* settings, Archive* archive) noexcept nogil:
         position += 1
         is_choice = setting.choice[0] != 0
         if position > 1 and not has_field(archive, setting.name):
-            continue  # the file is older than this setting, which keeps its default
+            continue  # the file is older than this setting, which keeps the default of its time
         if strcmp(setting.name, "polish") == 0:  # which has a value that no name sets
-            settings.polish = stored_whole(archive, "polish", settings.polish, 0, CALLERS_POLISH)
+            settings.polish = stored_whole(archive, "polish", settings.polish, 0, METHODS_POLISH)
             continue
         if is_choice:
             store_text(archive, setting.name, setting.choice, sizeof(setting.choice))
@@ -50,6 +60,8 @@ cdef void store_settings(Settings* settings, Archive* archive) noexcept nogil:
             store_any(archive, setting.name, &setting.number, 1)
         if archive.loading:
             expect_field(archive, setting.name, apply(settings, &setting, is_choice) == OK)
+        if position == 1 and not archive.failed:
+            store_edition(settings, archive)
     store_bits(archive, "seed", &settings.seed, 1)
 
 
@@ -87,16 +99,36 @@ cdef const char* text_of(const Setting* setting, Numeral* room) noexcept nogil:
     if strcmp(setting.name, "polish") == 0:
         if <int>setting.number == CALLERS_POLISH:
             return "a function"
+        if <int>setting.number == METHODS_POLISH:
+            return "unset"
         return <const char*>"on" if setting.number else <const char*>"off"
     return <const char*>"unset" if isnan(setting.number) else spell(setting.number, room)
 
 
-cdef ErrorCode match_settings(
-    const Settings* saved, const Settings* wanted, Error* error
-) noexcept nogil:
+cdef void keep_first_defaults(const Settings* saved, Settings* wanted) noexcept nogil:
+    # The program that began a run leaves the same settings unsaid when it resumes it.
+    cdef Settings today, then
+    cdef Setting old, new, usual, first
+    cdef size_t position = 1
+    set_defaults(&today, saved.method)
+    then = today
+    set_first_defaults(&then)
+    while setting_at(saved, position, &old) and not old.is_limit:
+        setting_at(wanted, position, &new)
+        setting_at(&today, position, &usual)
+        setting_at(&then, position, &first)
+        position += 1
+        if new.number == usual.number != first.number == old.number:
+            apply(wanted, &old, False)
+
+
+cdef ErrorCode match_settings(const Settings* saved, Settings* wanted, Error* error) noexcept nogil:
     cdef Setting old, new
     cdef Numeral[2] room
     cdef size_t position = 0
+    wanted.is_first_edition = saved.is_first_edition
+    if saved.is_first_edition and saved.method == wanted.method:
+        keep_first_defaults(saved, wanted)
     while setting_at(saved, position, &old) and not old.is_limit:
         setting_at(wanted, position, &new)
         position += 1

@@ -29,3 +29,7 @@ cdef extern const char* choices_for(Settings* settings, const char* name) noexce
 cdef extern bint setting_at(
     const Settings* settings, size_t position, Setting* setting
 ) noexcept nogil
+
+cdef extern void set_defaults(Settings* settings, int method) noexcept nogil
+# Turns today's defaults into those of release 0.1.0.
+cdef extern void set_first_defaults(Settings* settings) noexcept nogil

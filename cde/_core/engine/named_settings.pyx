@@ -8,7 +8,7 @@ from ..base.errors cimport BAD_VALUE, OK, Error, ErrorCode, Numeral, fail, spell
 from ..methods.table cimport describe_method, method_names
 from ..run.problem cimport is_whole_number
 from ..run.rules cimport Rule, choice_rule, real_rule, switch_rule, whole_rule
-from ..run.settings cimport DEFAULT_XTOL, MAX_POPULATION, UNIFORM, Settings
+from ..run.settings cimport DEFAULT_XTOL, MAX_POPULATION, METHODS_POLISH, UNIFORM, Settings
 from ..run.state cimport Method
 
 
@@ -22,6 +22,8 @@ cdef void method_rules(Rule* rule, Settings* s) noexcept nogil:
         method.list_settings(rule, s)
     switch_rule(rule, "maximize", &s.maximize, False)
     switch_rule(rule, "polish", &s.polish, method.runs_local_searches)
+    if rule.resetting and method.may_finish:
+        s.polish = METHODS_POLISH
     switch_rule(rule, "noisy", &s.noisy, False)
     choice_rule(rule, "init", &s.init, UNIFORM, "uniform, latin")
 
@@ -86,6 +88,13 @@ cdef void set_defaults(Settings* s, int method) noexcept nogil:
     s.F_high = s.deviation_atol = NAN
     method_rules(&rule, s)
     limit_rules(&rule, s)
+
+
+cdef void set_first_defaults(Settings* s) noexcept nogil:
+    cdef Method method = describe_method(s, 1, False, 1)
+    s.is_first_edition = True
+    if method.set_first_defaults:
+        method.set_first_defaults(s)
 
 
 cdef ErrorCode default_settings(

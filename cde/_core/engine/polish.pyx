@@ -4,13 +4,14 @@ from libc.math cimport isfinite, isnan
 from libc.stdint cimport INT64_MAX, int64_t
 
 from ..local.estimate cimport estimate
+from ..local.finish cimport finish
 from ..local.lbfgs cimport lbfgs
 from ..local.search cimport start_from
 from ..operators.relaxation cimport tighten
 from ..operators.selection cimport beats
-from ..run.settings cimport BUILT_IN_POLISH, CALLERS_POLISH, NO_POLISH
+from ..run.settings cimport BUILT_IN_POLISH, CALLERS_POLISH, METHODS_POLISH, NO_POLISH
 from ..run.space cimport encode_point, list_points
-from ..run.state cimport AWAITING_POLISH, RUNNING, LocalSearch, State, Status, offer
+from ..run.state cimport AWAITING_CALLER, RUNNING, LocalSearch, State, Status, offer
 
 
 cdef enum:
@@ -26,7 +27,7 @@ cdef bint start_callers(State* state) noexcept nogil:
 
 cdef void await_caller(State* state) noexcept nogil:
     offer(state, state.trials, 0)
-    state.status = AWAITING_POLISH
+    state.status = AWAITING_CALLER
 
 
 cdef bint accept_callers(State* state) noexcept nogil:
@@ -36,11 +37,26 @@ cdef bint accept_callers(State* state) noexcept nogil:
 cdef LocalSearch polish_search(const State* state) noexcept nogil:
     if state.settings.polish == CALLERS_POLISH and not state.settings.noisy:
         return LocalSearch(start_callers, await_caller, accept_callers, NULL)
-    return estimate() if state.settings.noisy else lbfgs()
+    if state.settings.noisy:
+        return estimate()
+    return finish() if state.method.finishes else lbfgs()
+
+
+cdef int polish_in_force(const State* state) noexcept nogil:
+    # A limit on the generations asks for the method's own, as the papers' experiments do.
+    if state.settings.polish != METHODS_POLISH:
+        return state.settings.polish
+    return state.method.finishes and isnan(state.settings.max_generations)
+
+
+cdef inline int64_t usual_reserve(const State* state) noexcept nogil:
+    return min(state.max_evals // 5, RESERVE * <int64_t>(state.dim + 2))
 
 
 cdef void plan_polish(State* state) noexcept nogil:
-    cdef int64_t reserve = min(state.max_evals // 5, RESERVE * <int64_t>(state.dim + 2))
+    cdef int64_t reserve = usual_reserve(state)
+    if state.method.finishes and state.settings.polish != CALLERS_POLISH:
+        reserve = state.max_evals // 3
     if state.settings.noisy:
         reserve = state.max_evals - state.evaluations
         reserve = max(<int64_t>(0.6 * reserve), min(reserve, 2))
@@ -63,7 +79,7 @@ cdef bint begin_estimate(State* state, Status ending) noexcept nogil:
 
 
 cdef bint begin_polish(State* state, Status ending) noexcept nogil:
-    cdef int polish = state.settings.polish
+    cdef int polish = polish_in_force(state)
     if state.settings.noisy and state.dim:
         return begin_estimate(state, ending)
     if polish == NO_POLISH or state.dim == 0:
@@ -90,5 +106,9 @@ cdef void offer_callers_point(State* state, const double* point) noexcept nogil:
 
 
 cdef Status end_polish(State* state) noexcept nogil:
+    # The search goes on with what a finish has left, and a new best point gets another.
+    cdef int64_t last_call = state.max_evals - usual_reserve(state) // 4
+    if state.method.finishes and state.evaluations < last_call:
+        state.polish.due_at = last_call
     state.polish.polished = state.best
     return state.polish.ending

@@ -10,8 +10,8 @@ from ..operators.crossover cimport draw_binomial
 from ..operators.mutation cimport draw_donors
 from ..operators.repair cimport make_trials
 from ..operators.selection cimport beats, score_of, select_better
-from ..run.rules cimport Rule, chance_rule, scale_rule
-from ..run.settings cimport RAND_1, REGENERATE, Settings
+from ..run.rules cimport Rule, chance_rule, scale_rule, switch_rule
+from ..run.settings cimport RAND_1, REGENERATE, Settings, own_settings
 from ..run.state cimport (
     Layout, Method, Plan, Points, State, offer, points_from, set_all, take, take_doubles,
 )
@@ -65,6 +65,15 @@ cdef public void describe_derl(Method* method, const Settings* settings) noexcep
     method.draw = draw_from_best_of_three
 
 
+cdef inline int* best_base_of(const Settings* settings) noexcept nogil:
+    return <int*>own_settings(settings, sizeof(int))
+
+
+cdef void list_depc_settings(Rule* rule, Settings* settings) noexcept nogil:
+    list_settings(rule, settings)
+    switch_rule(rule, "best_base", best_base_of(settings), False)
+
+
 cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     cdef Points second  # the second batch, in the order of plan.targets
     state.own = take(layout, 1, sizeof(Points))
@@ -114,7 +123,7 @@ cdef void propose(State* state) noexcept nogil:
         propose_crossings(state)
         return
     offer_mutants(state)
-    draw_signed(state, &state.plan, state.batch_size)
+    state.method.draw(state, &state.plan, state.batch_size)
     make_trials(state, 0, state.batch_size)
 
 
@@ -157,12 +166,12 @@ cdef void store(State* state, Archive* archive) noexcept nogil:
 cdef public void describe_depc(Method* method, const Settings* settings) noexcept nogil:
     method.default_population = 10 * method.dim
     method.default_repair = REGENERATE
-    method.list_settings = list_settings
+    method.list_settings = list_depc_settings
     method.spare_members = 1
     method.samples_spares = True
     method.lay_out = lay_out
     method.start = sort_pairs
-    method.draw = draw_signed
+    method.draw = draw_from_best_of_three if best_base_of(settings)[0] else draw_signed
     method.propose = propose
     method.accept = accept
     method.store = store

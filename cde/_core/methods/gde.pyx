@@ -10,8 +10,10 @@ from ..operators.crossover cimport draw_binomial
 from ..operators.mutation cimport draw_donors, picks_needed
 from ..operators.ranking cimport split_off_best
 from ..operators.selection cimport beats, score_of, update_leader
-from ..run.rules cimport Rule, chance_rule, scale_rule, switch_rule, updating_rule, whole_rule
-from ..run.settings cimport CURRENT_1, REDRAW, Settings, own_settings
+from ..run.rules cimport (
+    Rule, chance_rule, real_rule, scale_rule, switch_rule, updating_rule, whole_rule,
+)
+from ..run.settings cimport CURRENT_1, RAND_1, REDRAW, Settings, own_settings
 from ..run.state cimport (
     Layout, Method, Plan, Points, Score, State, set_all, take, take_doubles, take_indices,
 )
@@ -33,7 +35,9 @@ cdef struct Tuning:
     double tau_cr
     double period
     double threshold
+    double min_Fb
     int average_gsp
+    int random_base
 
 
 cdef inline Tuning* tuning_of(const Settings* settings) noexcept nogil:
@@ -50,7 +54,19 @@ cdef void list_settings(Rule* rule, Settings* settings) noexcept nogil:
     whole_rule(rule, "period", &tuning.period, 20, 1, 1e15,
                "a whole number of generations, from 1 to 1e15")
     chance_rule(rule, "threshold", &tuning.threshold, 0.2)
-    switch_rule(rule, "average_gsp", &tuning.average_gsp, False)
+    switch_rule(rule, "average_gsp", &tuning.average_gsp, True)
+    switch_rule(rule, "random_base", &tuning.random_base, True)
+    real_rule(rule, "min_Fb", &tuning.min_Fb, 0.5, 0, 1, "a number from 0 to 1")
+
+
+cdef void set_first_defaults(Settings* settings) noexcept nogil:
+    cdef Tuning* tuning = tuning_of(settings)
+    tuning.average_gsp, tuning.random_base, tuning.min_Fb = False, False, 0.1
+
+
+cdef inline int strategy_of(const State* state) noexcept nogil:
+    # Three members have no third donor to offer.
+    return RAND_1 if tuning_of(&state.settings).random_base and state.size > 3 else CURRENT_1
 
 
 cdef void lay_out(State* state, Layout* layout) noexcept nogil:
@@ -91,7 +107,7 @@ cdef void adapt_scales(State* state, Groups* groups) noexcept nogil:
     fill_normal(&state.rng, normal, 1, 1.0 - share_spent(state), 0.1)  # eq. 9
     cdef double Fb = groups.F[1] - uniform(&state.rng) * (tuning.threshold - gsp)  # eq. 10
     groups.F[0] = min(max(normal[0], 0.1), 1.0)
-    groups.F[1] = min(max(Fb, 0.1), 1.0)
+    groups.F[1] = min(max(Fb, tuning.min_Fb), 1.0)
     groups.records = 0
 
 
@@ -100,19 +116,20 @@ cdef void set_bases(State* state, Plan* plan, size_t first, size_t count) noexce
     cdef const Groups* groups = <Groups*>state.own
     cdef const uint8_t* is_elite = groups.is_elite
     cdef const uint32_t* targets = plan.targets
-    cdef uint32_t* bases = plan.picks[2]
+    cdef const uint32_t* own = plan.picks[0] if strategy_of(state) == RAND_1 else plan.targets
+    cdef uint32_t* bases = plan.picks[3]
     cdef double* F = plan.F
     cdef uint32_t leader = state.leader, i
     cdef size_t k
     plan.donors[0] = bases
     for k in range(first, first + count):
         i = targets[k]
-        bases[k] = i + is_elite[i] * (leader - i)
+        bases[k] = own[k] + is_elite[i] * (leader - own[k])
         F[k] = groups.F[is_elite[i]]
 
 
 cdef void draw(State* state, Plan* plan, size_t count) noexcept nogil:
-    draw_donors(state, plan, count, CURRENT_1)
+    draw_donors(state, plan, count, strategy_of(state))
     set_bases(state, plan, 0, count)
 
 
@@ -124,7 +141,7 @@ cdef void propose(State* state) noexcept nogil:
         if state.generations and state.generations % <int64_t>tuning.period == 0:
             adapt_scales(state, groups)
         vary_trait(state, groups.CR, tuning.tau_cr, 0.0, 1.0)
-        draw_donors(state, &state.plan, size, CURRENT_1)
+        draw_donors(state, &state.plan, size, strategy_of(state))
         draw_binomial(state, groups.CR.tried, 1)
     set_bases(state, &state.plan, state.cursor, sweep_size(state))
     propose_sweep(state)
@@ -149,7 +166,7 @@ cdef bint accept(State* state) noexcept nogil:
 cdef void store(State* state, Archive* archive) noexcept nogil:
     cdef Groups* groups = <Groups*>state.own
     store_sweep(state, archive)
-    store_plan(state, archive, CURRENT_1)
+    store_plan(state, archive, strategy_of(state))
     store_flags(archive, "is_elite", groups.is_elite, state.size, 1)
     store_any(archive, "group_F", groups.F, 2)
     groups.records = stored_count(archive, "records", groups.records)
@@ -160,6 +177,7 @@ cdef public void describe_gde(Method* method, const Settings* settings) noexcept
     method.min_population = picks_needed(CURRENT_1) + 1
     method.default_repair = REDRAW
     method.list_settings = list_settings
+    method.set_first_defaults = set_first_defaults
     method.lay_out = lay_out
     method.start = form_groups
     method.draw = draw

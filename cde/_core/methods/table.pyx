@@ -6,6 +6,7 @@ from libc.string cimport memset
 from ..operators.mutation cimport picks_needed
 from ..run.settings cimport RAND_1, Settings
 from ..run.state cimport Method
+from .supplied cimport await_trials
 from .sweep cimport store_sweep
 
 
@@ -36,6 +37,8 @@ cdef Method describe_method(
     method.default_population = 100
     method.store = store_sweep
     describers[settings.method](&method, settings)
+    if settings.has_callers_trials:
+        method.propose = await_trials
     if method.shrinks:
         affordable = max(max_evals // FEWEST_SHRINKING_GENERATIONS, SMALLEST_DEFAULT)
     method.default_population = min(<int64_t>method.default_population, affordable)

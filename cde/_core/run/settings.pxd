@@ -61,6 +61,7 @@ cdef enum Polishing:
     NO_POLISH
     BUILT_IN_POLISH
     CALLERS_POLISH  # not offered by name: only a front end that can call one sets it
+    METHODS_POLISH  # the default of a method that may finish
 
 
 cdef struct Settings "cde_settings":
@@ -89,6 +90,9 @@ cdef struct Settings "cde_settings":
     double patience
     double ftol
     double xtol
+
+    int has_callers_trials  # not offered by name: a front end supplies them, for plain DE's
+    int is_first_edition  # the run began in release 0.1.0
 
     # Not offered by name: only the SciPy front end sets these.
     double deviation_atol  # when set, the two replace the convergence test with SciPy's

@@ -11,7 +11,7 @@ from ..base.debug cimport ensure
 from ..base.red_zones cimport RED_ZONE_BYTES, poison
 from ..base.rng cimport Rng
 from .rules cimport Rule
-from .settings cimport Settings
+from .settings cimport BUILT_IN_POLISH, METHODS_POLISH, Settings
 
 
 cdef enum:
@@ -34,7 +34,7 @@ cdef enum Status:
     INFEASIBLE
     NO_FINITE_VALUE
     INTERRUPTED
-    AWAITING_POLISH  # paused for the caller's own local search
+    AWAITING_CALLER  # paused for the caller's own local search or, while evolving, own trials
 
 
 cdef enum Phase:
@@ -85,6 +85,8 @@ cdef struct Method "cde_method":
     bint shrinks  # on a schedule, which already fits it to the budget
     bint resizes  # in any other way
     bint runs_local_searches  # it then needs no polish, and the setting switches them instead
+    bint may_finish  # whether it polishes unasked depends on its settings
+    bint finishes  # it does, and CMA-ES takes over where the descent stops
     bint relaxes_itself  # it begins and tightens the relaxation of the constraints
     size_t spare_members  # further points for each member, stored after the population
     bint samples_spares  # whether the first batch fills them too
@@ -93,6 +95,8 @@ cdef struct Method "cde_method":
 
     # Lists the settings that it has beyond the population's size and the repair, if any.
     void (*list_settings)(Rule* rule, Settings* settings) noexcept nogil
+    # If release 0.1.0 had other defaults, this turns today's into those.
+    void (*set_first_defaults)(Settings* settings) noexcept nogil
     # Takes the method's own arrays, if any, and points state.own at them.
     void (*lay_out)(State* state, Layout* layout) noexcept nogil
     # Runs once, if set, when the first population has its values.
@@ -214,6 +218,7 @@ cdef struct Minima:
 cdef struct Polish:
     int64_t due_at  # a count of evaluations; the rest of the budget is its reserve
     Score polished  # the last result
+    int stage  # of a finish
     Status ending  # why the search stopped; RUNNING if it is to go on afterwards
 
 
@@ -340,6 +345,13 @@ cdef inline void swap_points(Points* one, size_t i, Points* other, size_t k) noe
 
 cdef inline size_t member_rows(const State* state) noexcept nogil:
     return state.capacity * (1 + state.method.spare_members)
+
+
+cdef inline bint may_polish(const State* state) noexcept nogil:
+    # With the built-in search, under some limits or other.
+    return state.settings.polish == BUILT_IN_POLISH or (
+        state.settings.polish == METHODS_POLISH and state.method.finishes
+    )
 
 
 cdef inline void offer(State* state, Points points, size_t count) noexcept nogil:

@@ -14,6 +14,7 @@ from ..._util.checks import Array, as_count, shown
 from ..._util.files import refuse_special
 from ..._util.seeds import seed_word
 from ..archipelago import MAX_ISLANDS, Archipelago
+from ..breeder import AbsentBreeder, Breeder, name_of
 from ..recording import Recording, span_told
 from .variables import first_difference, rebuild_space
 
@@ -46,6 +47,10 @@ class Saved:
             if seed_word(self.seed) != self.settings.seed:
                 raise ValueError
             self._islands: Any = notes.get("islands")
+            self._variant: Any = notes.get("variant")
+            self._variant_name = None if self._variant is None else str(self._variant["name"])
+            if self._variant is not None:
+                self.settings.leave_trials_to(None)
             self.total_evals = None
             if self._islands is not None:
                 self.settings.islands = as_count("count", self._islands["count"], 1, MAX_ISLANDS)
@@ -71,6 +76,10 @@ class Saved:
             raise self._mismatch(
                 f"there are {there or 'no'} islands there, and {here or 'none'} here"
             )
+        if settings is not self.settings and self._variant_name != name_of(settings.variant):
+            kinds = self._variant_name, name_of(settings.variant)
+            old, new = ("built in" if kind is None else f"the variant {shown(kind)}" for kind in kinds)
+            raise self._mismatch(f"the method is {old} there, and {new} here")
         with self._naming_the_file(space):
             engine = Engine(settings, seed_word(seed), space.box, space.kinds, saved=self._fields)
         if settings.islands:
@@ -85,6 +94,14 @@ class Saved:
             others = [self._fields.attachment(f"island{i}") for i in range(1, settings.islands)]
             fleet.restore([self._fields, *(Fields(data or b"") for data in others)], self._islands)
         return fleet
+
+    def breeder(self, settings: Settings, engine: Engine) -> Breeder | AbsentBreeder | None:
+        if settings.variant is None:
+            return None if self._variant is None else AbsentBreeder(self._variant)
+        breeder = Breeder(settings.variant, self.seed)
+        with self._reading("run"):
+            breeder.restore(self._variant, engine.size)
+        return breeder
 
     def expect_constraints(self, digests: list[int], engine: Engine) -> None:
         if engine.saw_violation and not self.constraints:  # they were told, so any may be theirs

@@ -49,6 +49,7 @@ def _restore(
     is_driven, space = isinstance(domain, PreparedProblem), domain.space
     engine = saved.engine(settings, seed, space)
     run = RunState(domain, engine, seed, limits, bool(settings.numbers()["maximize"]))
+    run.breeder = saved.breeder(settings, engine)
     if is_driven or domain.conditions:
         saved.expect_constraints([each.digest() for each in domain.conditions], engine)
     else:

@@ -17,6 +17,8 @@ def save(run: RunState, path: str) -> None:
     }
     if isinstance(run.engine, Archipelago):
         notes["islands"] = run.engine.notes()
+    if run.breeder is not None:
+        notes["variant"] = run.breeder.notes()
     attachments = {"run": json.dumps(notes).encode()}
     if run.recording is not None:
         table = run.recording.table(run.engine)
