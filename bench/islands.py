@@ -7,15 +7,13 @@ import argparse
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numba
 
 import cde
 
-from .bbob_scores import INSTANCES, with_cde
-from .outside import add_folder_argument, load_check
+from .bbob_scores import score, with_cde
 from .timing import nanoseconds_per_evaluation, print_machine, print_table
 
 ROUNDS = 25  # both cores must be quiet for a whole round
@@ -78,13 +76,13 @@ def report_batches() -> None:
     print_table("One population: the time with workers=2, over that on one core", header, rows)
 
 
-def report_scores(folder: Path) -> None:
-    bbob, cells = load_check(folder, "bbob"), list(product((1000, 10_000), (5, 10)))
+def report_scores() -> None:
+    cells = list(product((1000, 10_000), (5, 10)))
     rows = []
     for method in (cde.DE(), cde.LSHADE(), cde.Auto()):
         for count in (1, 2, 4):
             solver = partial(with_cde, cde.Islands(method, count))
-            scores = [bbob.score(solver, dim, budget, INSTANCES) for budget, dim in cells]
+            scores = [score(solver, dim, budget) for budget, dim in cells]
             rows.append([f"{type(method).__name__} x {count}", *(f"{s:.3f}" for s in scores)])
     print_table("BBOB scores", ["", *(f"{budget:,}; {dim}" for budget, dim in cells)], rows)
 
@@ -92,11 +90,10 @@ def report_scores(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scores", action="store_true", help="on BBOB, in place of the times")
-    add_folder_argument(parser)
     options = parser.parse_args()
     print_machine()
     if options.scores:
-        report_scores(options.references)
+        report_scores()
     else:
         report_islands()
         report_batches()

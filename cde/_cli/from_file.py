@@ -21,10 +21,13 @@ class FromFile:
     """The function's module cannot be imported by name, so a worker loads the file."""
 
     def __init__(self, text: str, fun: Callable[..., Any]) -> None:
-        self._text, self._fun = text, fun
+        self._text, self.__wrapped__ = text, fun  # by that name, `inspect` finds its signature
 
-    def __call__(self, x: object) -> object:
-        return self._fun(x)
+    def __call__(self, *given: object) -> object:
+        return self.__wrapped__(*given)
+
+    def __repr__(self) -> str:
+        return self._text
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _load_in_worker, (self._text,)

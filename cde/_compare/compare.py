@@ -1,21 +1,34 @@
 """The entry point."""
 
+import os
 import sys
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
+from functools import partial
 from typing import Any, TypeAlias
 
 from .._result import attach_result
 from .._run.workers import Workers
 from .._util.checks import as_count, as_flag
+from .._util.files import FilePath, read_path
 from .._util.seeds import Seed, read_seed
 from ..functions import Function, Problem
 from ..methods import Method
 from .comparison import Comparison
-from .inputs import DEFAULT_TOLERANCE, MAX_RUNS, read_alpha, read_label, read_methods, read_tasks
+from .guests import Solver
+from .inputs import (
+    DEFAULT_TOLERANCE,
+    MAX_RUNS,
+    read_alpha,
+    read_floor,
+    read_label,
+    read_methods,
+    read_tasks,
+)
 from .plan import Plan
+from .suffixes import check_archive_suffix
 
-AnyMethod: TypeAlias = Method | str
+AnyMethod: TypeAlias = Method | Solver | str
 AnyProblem: TypeAlias = Problem | Function | str
 
 
@@ -30,6 +43,8 @@ def compare(
     stop_at_target: bool = False,
     baseline: str | int = 0,
     alpha: float = 0.05,
+    floor: float | None = None,
+    checkpoint: FilePath | None = None,
     workers: "Workers | None" = None,
     progress: bool | None = None,
     **options: Any,
@@ -38,15 +53,19 @@ def compare(
 
     Parameters
     ----------
-    methods : list of Method or str, or a dict of them by label
+    methods : list of Method, str or solver, or a dict of them by label
+        A solver is any function ``solver(fun, bounds, max_evals, seed)``. We count its calls of
+        `fun`, keep the best value, and end it at the budget. So we do with a method whose class
+        has its own `minimize`.
     problems : str, Problem or built-in function, or a list of them
         A string names a suite or a built-in function.
     runs : int, default 25
         Runs of each method on each problem.
     seed : int, numpy.random.Generator or SeedSequence, optional
         A run's seed follows from this, the problem's name and the run's index, and nothing else.
-    dim : int, default 30
-        The number of variables, for suites and built-in functions that take any number.
+    dim : int, optional
+        The number of variables, for suites and built-in functions that take any number. By
+        default 30, but 10 for "bbob" and "cec2022".
     tolerance : float, default 1e-8
         A run succeeds if it finds a value at most this far above the problem's `f_min`.
     stop_at_target : bool, default False
@@ -55,10 +74,15 @@ def compare(
         The label or position of the method that the others are tested against.
     alpha : float, default 0.05
         The level of the tests.
+    floor : float, optional
+        Errors below it count as 0, in every figure and test. Papers use 1e-8.
+    checkpoint : path, optional
+        Keeps the finished runs in this file, and resumes from it if it exists. Then `seed` may be
+        left out, and `runs` may be larger.
     workers : int, concurrent.futures.Executor or Dask client, optional
         By default, or with -1, one for each core. Compiled objectives run on threads. Python
-        objectives run in other processes, which needs loky; ``workers=1`` keeps them in this one.
-        An executor or a client gets whole runs, and stays open.
+        objectives and solvers run in other processes, which needs loky; ``workers=1`` keeps them
+        in this one. An executor or a client gets whole runs, and stays open.
     progress : bool, optional
         Show a progress bar. By default, on a terminal or in a notebook.
     **options
@@ -73,30 +97,42 @@ def compare(
         If an objective raises or Ctrl-C is pressed, the exception carries a `Comparison` of the
         finished runs as its ``cde_result`` attribute.
     """
+    from .checkpoint import Keeper, resume
     from .workers import execute, open_shares
 
     labelled = read_methods(methods)
     tasks = read_tasks(problems, dim, tolerance, options)
+    path = saved = None
+    if checkpoint is not None:
+        path = read_path("checkpoint", checkpoint)
+        check_archive_suffix("checkpoint", path)
+        saved = Comparison.load(path) if os.path.exists(path) else None
     plan = Plan(
         methods=labelled,
         tasks=tasks,
         runs=as_count("runs", runs, 1, MAX_RUNS // (len(labelled) * len(tasks))),
-        seed=read_seed(seed),
+        seed=saved.seed if saved is not None and seed is None else read_seed(seed),
         stop_at_target=as_flag("stop_at_target", stop_at_target),
     )
     baseline = read_label("baseline", baseline, list(labelled))
-    alpha = read_alpha(alpha)
+    alpha, floor = read_alpha(alpha), read_floor(floor)
     if progress is None:
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     progress = as_flag("progress", progress)
     plan.check()
 
+    design, records = plan.design(with_digests=path is not None), plan.blank_records()
+    if saved is not None:
+        resume(saved, design, records, str(path))
+    comparison = Comparison(design, records, baseline, alpha, floor)
+    keeper = Keeper(partial(comparison.save, str(path)))
     with ExitStack() as stack:
-        shares = open_shares(plan, workers, stack)
-        records = plan.blank_records()
-        comparison = Comparison(plan.design(), records, baseline, alpha)
+        shares = open_shares(plan, ~comparison.finished, workers, stack)
+        if path is not None:
+            comparison.save(path)  # finds a path that cannot be written
         try:
-            execute(shares, records, progress)
+            with nullcontext() if path is None else keeper.keeping():
+                execute(shares, records, progress, keeper.note_run)
         except BaseException as error:
             attach_result(error, lambda: comparison)
             raise

@@ -3,16 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._util.checks import Array
+from .._util.checks import Array, as_flag
 from . import statistics
 from .records import Design, Records
-from .runs import Runs, design_of, summarise
+from .runs import Runs, design_of, floored, summarise
 from .statistics import Friedman, Wilcoxon
 
 
 class Contest(Runs):
-    def __init__(self, design: Design, records: Records, baseline: str, alpha: float) -> None:
-        super().__init__(design, records)
+    def __init__(
+        self, design: Design, records: Records, baseline: str, alpha: float, floor: float | None
+    ) -> None:
+        super().__init__(design, records, floor)
         self._baseline, self._alpha = baseline, alpha
 
     @property
@@ -30,20 +32,25 @@ class Contest(Runs):
         with np.errstate(invalid="ignore", divide="ignore"):
             return performance[[self.methods.index(self.baseline)]] / performance
 
-    def wilcoxon(self) -> Wilcoxon:
-        """Tests each method's errors against the baseline's, run by run. Needs SciPy."""
-        scores, finished = self._scores(), self.finished
+    def wilcoxon(self, *, holm: bool = False) -> Wilcoxon:
+        """Tests each method's errors against the baseline's, run by run. Needs SciPy.
+
+        With `holm`, the p-values get Holm's correction. A family is one method's tests on all the
+        problems, so `alpha` bounds the chance of any false win or loss in that method's tally.
+        """
+        holm, scores, finished = as_flag("holm", holm), _scores(self), self.finished
         base = self.methods.index(self.baseline)
         p_values = np.full(scores.shape[:2], np.nan)
         outcomes = np.zeros(scores.shape[:2], np.int64)
         for method, problem in np.ndindex(p_values.shape):
             paired = finished[method, problem] & finished[base, problem]
             if paired.any():
-                p_value, lean = statistics.signed_rank_test(
+                p_values[method, problem], outcomes[method, problem] = statistics.signed_rank_test(
                     scores[method, problem, paired], scores[base, problem, paired]
                 )
-                p_values[method, problem] = p_value
-                outcomes[method, problem] = lean if p_value < self.alpha else 0
+        if holm:
+            p_values = np.array([statistics.holm_adjusted(family) for family in p_values])
+        outcomes[~(p_values < self.alpha)] = 0
         tallies = {}
         for label, row, tested in zip(self.methods, outcomes, ~np.isnan(p_values), strict=True):
             if label != self.baseline:
@@ -55,16 +62,23 @@ class Contest(Runs):
         """Ranks the methods by mean error over the problems that all have run. Needs SciPy."""
         if not can_rank(self):
             raise ValueError("Ranking needs two or more methods, with finished runs on a problem.")
-        means = summarise(statistics.mean, self._scores(), self.finished)
-        return statistics.friedman_test(self.methods, means[:, _shared_problems(self)], self.alpha)
+        means, base = mean_scores(self), self.methods.index(self.baseline)
+        return statistics.friedman_test(
+            self.methods, means[:, _shared_problems(self)], self.alpha, base
+        )
 
-    def _scores(self) -> Array:
-        """The errors as the tests see them. How far a run overshot as it stopped is only luck."""
-        design = design_of(self)
-        if not design.stop_at_target:
-            return self.errors
-        tolerances = np.array([goal.tolerance for goal in design.goals])
-        return np.where(self.successes, tolerances[:, None], self.errors)
+
+def _scores(runs: Runs) -> Array:
+    """The errors as the tests see them. How far a run overshot as it stopped is only luck."""
+    design = design_of(runs)
+    if not design.stop_at_target:
+        return runs.errors
+    tolerances = floored(np.array([goal.tolerance for goal in design.goals]), runs.floor)
+    return np.where(runs.successes, tolerances[:, None], runs.errors)
+
+
+def mean_scores(runs: Runs) -> Array:
+    return summarise(statistics.mean, _scores(runs), runs.finished)
 
 
 def can_rank(runs: Runs) -> bool:

@@ -18,9 +18,11 @@ from ..functions import Function, Problem, suite
 from ..functions._suites import BUILT_IN, SUITES, problem_of
 from ..methods import Method
 from ..methods._reading import read_method
-from .plan import Task
+from .guests import Entrant, is_solver, name_of
+from .task import Task
 
 DEFAULT_TOLERANCE = 1e-8
+USUAL_FLOOR = 1e-8
 MAX_METHODS = 100
 MAX_PROBLEMS = 10_000
 MAX_RUNS = 1_000_000  # in all
@@ -39,6 +41,14 @@ def read_position(name: str, value: object, labels: Sequence[str]) -> int:
     return labels.index(as_choice(name, value, list(labels)))
 
 
+def read_positions(problems: object, names: Sequence[str]) -> list[int]:
+    if problems is None:
+        return list(range(len(names)))
+    is_one = isinstance(problems, str) or not isinstance(problems, Iterable)
+    chosen: Any = [problems] if is_one else problems
+    return [read_position("problem", one, names) for one in chosen]
+
+
 def read_label(name: str, value: object, labels: Sequence[str]) -> str:
     return labels[read_position(name, value, labels)]
 
@@ -50,21 +60,32 @@ def read_alpha(alpha: object) -> float:
     return level
 
 
-def read_methods(methods: object) -> dict[str, Method]:
+def read_floor(floor: object) -> float | None:
+    size = None if floor is None else as_number("floor", floor)
+    if size is not None and not 0 <= size < math.inf:
+        raise ValueError(f"floor is {size}. Pass a finite number such as 1e-8, or 0 for none.")
+    return size
+
+
+def read_methods(methods: object) -> dict[str, Entrant]:
     if isinstance(methods, Mapping):
         labels = [_as_name("a key of methods", key) for key in _listed("methods", iter(methods))]
-        return {label: read_method(methods[label]) for label in labels}
-    chosen = [read_method(method) for method in _listed("methods", methods)]
-    of_kind = Counter(type(method) for method in chosen)
+        return {label: _entrant(methods[label]) for label in labels}
+    chosen = [_entrant(method) for method in _listed("methods", methods)]
     labels = [
-        type(method).__name__
-        + (_settings_apart(method, chosen) if of_kind[type(method)] > 1 else "")
-        for method in chosen
+        type(one).__name__ + _settings_apart(one, chosen)
+        if isinstance(one, Method)
+        else name_of(one)
+        for one in chosen
     ]
     return dict(zip(_distinct(labels), chosen, strict=True))
 
 
-def _settings_apart(method: Method, methods: list[Method]) -> str:
+def _entrant(given: Any) -> Entrant:
+    return given if is_solver(given) else read_method(given)
+
+
+def _settings_apart(method: Method, methods: list[Entrant]) -> str:
     """The settings in which the methods of this one's class differ."""
     siblings = [other for other in methods if type(other) is type(method)]
     settings = [

@@ -3,21 +3,10 @@
 import re
 from collections.abc import Callable
 
-from .report import Report, Table
+from .latex import escaped
+from .report import TALLY, Cell, Report, Table
 
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]<>|~&$#@^{}]|:(?=\S)|(?<=www)\.")
-_LATEX_SPECIALS = str.maketrans(
-    {
-        **{special: rf"\{special}" for special in "&%$#_{}"},
-        **{special: f"{{{special}}}" for special in "[]*`'"},  # after \\ or in a ligature, they act
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
 
 
 def printable(text: str) -> str:
@@ -28,7 +17,7 @@ def printable(text: str) -> str:
 def as_text(report: Report) -> str:
     blocks = []
     for table in report.tables:
-        headings, groups = _aligned(table, printable)
+        headings, groups = _aligned(table, _text)
         lines = [headings, ["-" * len(heading) for heading in headings]]
         lines += [row for group in groups for row in group]
         blocks.append("\n".join("  ".join(line).rstrip() for line in lines))
@@ -62,18 +51,32 @@ def as_latex(report: Report) -> str:
     return "% Needs \\usepackage{booktabs}\n" + "\n\n\\medskip\n".join([*blocks, notes]) + "\n"
 
 
-def _markdown(text: str) -> str:
-    return _MARKDOWN_SPECIALS.sub(r"\\\g<0>", printable(text))
+def _text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return printable(cell)
+    return f"{'*' * cell.is_best}{cell.text} {cell.mark}".rstrip()
 
 
-def _latex(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", printable(text).translate(_LATEX_SPECIALS))
+def _markdown(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return _MARKDOWN_SPECIALS.sub(r"\\\g<0>", printable(cell))
+    stars = "**" * cell.is_best
+    return f"{stars}{_markdown(cell.text)}{stars} {cell.mark}".rstrip()
 
 
-def _aligned(table: Table, escape: Callable[[str], str]) -> tuple[list[str], list[list[list[str]]]]:
+def _latex(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return "$+$/$=$/$-$" if cell == TALLY else escaped(printable(cell))
+    text = rf"\textbf{{{_latex(cell.text)}}}" if cell.is_best else _latex(cell.text)
+    return f"{text} ${cell.mark}$" if cell.mark else text
+
+
+def _aligned(
+    table: Table, escape: Callable[[Cell], str]
+) -> tuple[list[str], list[list[list[str]]]]:
     """The headings and the groups, escaped and padded."""
     groups = [
-        [list(map(escape, row)) for row in group] for group in [[table.headings], *table.groups]
+        [list(map(escape, row)) for row in group] for group in ([table.headings], *table.groups)
     ]
     rows = [row for group in groups for row in group]
     for index in range(len(table.headings)):

@@ -1,9 +1,11 @@
-"""Draws convergence curves and the critical-difference diagram."""
+"""Draws convergence curves, the ECDF of run lengths, and the critical-difference diagram."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._util.checks import Array
 from .._util.extras import require
@@ -51,8 +53,6 @@ def plot_convergence(comparison: Contest, problems: list[int]) -> "Figure":
     labels = [_label(label) for label in comparison.methods]
     legend_columns = max(1, min(len(labels), int(width / (0.8 + 0.08 * max(map(len, labels))))))
     figure = _new_figure(width, height + 0.5 + 0.25 * math.ceil(len(labels) / legend_columns))
-    from matplotlib.lines import Line2D
-
     for panel, problem in enumerate(problems):
         ax = figure.add_subplot(rows, columns, panel + 1)
         _draw_problem(ax, comparison, problem)
@@ -62,18 +62,29 @@ def plot_convergence(comparison: Contest, problems: list[int]) -> "Figure":
             ax.set_ylabel("best value")
         elif panel % columns == 0:
             ax.set_ylabel("error")
-    legend = figure.legend(
-        [Line2D([], [], **_line_style(method)) for method in range(len(labels))],
-        ["label"] * len(labels),  # set below: a leading underscore would hide an entry
+    _add_legend(
+        figure,
+        labels,
+        range(len(labels)),
         loc="outside upper center",
         ncols=legend_columns,
-        frameon=False,
         title="Median, with the middle half of the runs shaded. Grey dots mark the tolerance.",
         title_fontsize="small",
     )
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, parse_math=False)
     return figure
+
+
+def _add_legend(figure: "Figure", labels: list[str], order: Sequence[int], **style: Any) -> None:
+    from matplotlib.lines import Line2D
+
+    legend = figure.legend(
+        [Line2D([], [], **_line_style(method)) for method in order],
+        ["label"] * len(labels),  # set below: a leading underscore would hide an entry
+        frameon=False,
+        **style,
+    )
+    for text, method in zip(legend.get_texts(), order, strict=True):
+        text.set(text=labels[method], parse_math=False)
 
 
 def _draw_problem(ax: "Axes", comparison: Contest, problem: int) -> None:
@@ -99,6 +110,10 @@ def _draw_problem(ax: "Axes", comparison: Contest, problem: int) -> None:
         major_formatter=EngFormatter(sep=""),
         major_locator=MaxNLocator(5, steps=[1, 2, 5, 10], integer=True),
     )
+    _tidy(ax)
+
+
+def _tidy(ax: "Axes") -> None:
     ax.tick_params(labelsize="small")
     ax.grid(color="0.92")
     ax.set_axisbelow(True)
@@ -118,6 +133,21 @@ def _choose_scale(ax: "Axes", drawn: Array, goal: Goal) -> None:
     if high / 10 > low:
         ax.set_ylim(max(low, _LEAST_DRAWN) / 3, max(high, _LEAST_DRAWN) * 3)
         ax.set_yscale("log")
+
+
+def plot_ecdf(methods: tuple[str, ...], counts: NDArray[np.int64], shares: Array) -> "Figure":
+    labels = list(map(_label, methods))
+    figure = _new_figure(6.2 + 0.08 * max(map(len, labels)), max(3.8, 0.25 * len(labels)))
+    ax = figure.add_subplot()
+    for method, own in enumerate(shares):
+        ax.step(np.append(1, counts), np.append(0, own), where="post", **_line_style(method))
+    ax.set(xscale="log", xlim=(1, max(counts[-1], 10)), ylim=(0, 1.01), xlabel="evaluations")
+    ax.set_ylabel("share of targets reached")
+    ax.set_title("Run lengths to 51 targets, from 1e2 to 1e-8", fontsize="medium")
+    _tidy(ax)
+    order = np.argsort(-shares[:, -1], kind="stable").tolist()  # as the curves end
+    _add_legend(figure, labels, order, loc="outside right upper")
+    return figure
 
 
 def cliques(ranks: list[float], difference: float) -> list[tuple[float, float]]:

@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .._util.checks import Array, as_choice, shown
 from .._util.seeds import seed_text
 from .contest import Contest, can_rank
 from .runs import design_of
+from .statistics import Friedman, Wilcoxon
 
 
 class Column(NamedTuple):
@@ -35,15 +36,26 @@ COLUMNS = {
     "mean_nfev_of_successes": Column("evals (successes)", ",.0f", usual=False),
     "mean_out_of_bounds": Column("outside", ",.0f", "mutants that left the box"),
     "mean_out_of_bounds_of_successes": Column("outside (successes)", ",.0f", usual=False),
+    "targets_reached": Column("targets", ".3f", "the share of 51, from 1e2 to 1e-8", usual=False),
 }
 OUTCOMES = {1: "win", 0: "tie", -1: "loss"}
 _OF_ERRORS = ("mean", "best", "median", "worst")  # NaN here is a result, not a gap
-_GAP = "-"
+GAP = "-"
+TALLY = "+/=/-"
+
+
+class Figure(NamedTuple):
+    text: str
+    is_best: bool
+    mark: str = ""
+
+
+Cell: TypeAlias = str | Figure
 
 
 class Table(NamedTuple):
     headings: list[str]
-    groups: list[list[list[str]]]  # of rows of cells
+    groups: Sequence[Sequence[Sequence[Cell]]]  # of rows of cells
     text_columns: int  # the rest hold figures
 
 
@@ -52,9 +64,9 @@ class Report(NamedTuple):
     notes: list[str]
 
 
-def report(comparison: Contest, columns: Iterable[str] | None) -> Report:
+def report(comparison: Contest, columns: Iterable[str] | None, holm: bool) -> Report:
     figures = _figures(comparison, columns)
-    notes = _notes(comparison)
+    notes = common_notes(comparison)
     notes += [
         f"{COLUMNS[key].heading}: {COLUMNS[key].meaning}."
         for key in figures
@@ -64,7 +76,7 @@ def report(comparison: Contest, columns: Iterable[str] | None) -> Report:
     cells = {
         COLUMNS[name].heading: [
             [
-                _GAP
+                GAP
                 if math.isnan(figure) and not (ran and name in _OF_ERRORS)
                 else format(figure, COLUMNS[name].spec)
                 for figure, ran in zip(*rows, strict=True)
@@ -78,7 +90,7 @@ def report(comparison: Contest, columns: Iterable[str] | None) -> Report:
     overall = []
     if can_rank(comparison):
         try:
-            cells["test"], table, more = _tests(comparison)
+            cells["test"], table, more = _tests(comparison, holm)
         except ImportError as error:
             notes.append(str(error))
         else:
@@ -106,11 +118,13 @@ def _figures(comparison: Contest, columns: Iterable[str] | None) -> dict[str, Ar
     return {name: on for name, on in usual.items() if name in _OF_ERRORS or not np.isnan(on).all()}
 
 
-def _notes(comparison: Contest) -> list[str]:
+def common_notes(comparison: Contest) -> list[str]:
     design, finished = design_of(comparison), comparison.finished
     seed = seed_text(comparison.seed)
     runs = "1 run" if comparison.runs == 1 else f"{comparison.runs:,} runs"
     notes = [f"Errors (best value minus known minimum) over {runs}, with seed {seed}."]
+    if comparison.floor:
+        notes.append(f"Errors below {comparison.floor:g} count as 0.")
     if not finished.all():
         notes.insert(0, f"INCOMPLETE: {finished.sum():,} of {finished.size:,} runs finished.")
     if unknown := [goal.name for goal in design.goals if goal.f_min is None]:
@@ -124,23 +138,43 @@ def _notes(comparison: Contest) -> list[str]:
     return notes
 
 
-def _tests(comparison: Contest) -> tuple[list[list[str]], Table, list[str]]:
+def _tests(comparison: Contest, holm: bool) -> tuple[list[list[str]], Table, list[str]]:
     """The column of outcomes, the table over all problems, and their notes."""
-    wilcoxon, friedman = comparison.wilcoxon(), comparison.friedman()
-    baseline, alpha = comparison.baseline, comparison.alpha
+    wilcoxon, friedman = comparison.wilcoxon(holm=holm), comparison.friedman()
     words = np.vectorize(OUTCOMES.get, otypes=[object])(wilcoxon.outcomes)
-    words[np.isnan(wilcoxon.p_values)] = _GAP
-    words[comparison.methods.index(baseline)] = ""
-    tallies = {label: "/".join(map(str, tally)) for label, tally in wilcoxon.win_tie_loss.items()}
-    rows = [
-        [label, tallies.get(label, "baseline"), f"{rank:.2f}"]
-        for label, rank in friedman.ranks.items()
-    ]
+    words[np.isnan(wilcoxon.p_values)] = GAP
+    words[comparison.methods.index(comparison.baseline)] = ""
+    columns = overall_figures(wilcoxon, friedman, "win/tie/loss", holm)
+    rows = list(zip(comparison.methods, *columns.values(), strict=True))
+    notes = notes_on_tests(comparison, friedman, holm)
+    return words.tolist(), Table(["method", *columns], [rows], 1), notes
+
+
+def overall_figures(
+    wilcoxon: Wilcoxon, friedman: Friedman, tally: str, holm: bool
+) -> dict[str, list[str]]:
+    """By heading, a figure over all problems for each method."""
+    ranks, tallies, p_values = friedman.ranks, wilcoxon.win_tie_loss, friedman.holm_p_values
+    figures = {
+        tally: ["/".join(map(str, tallies.get(label, ["baseline"]))) for label in ranks],
+        "mean rank": [f"{rank:.2f}" for rank in ranks.values()],
+    }
+    if holm:
+        figures["Holm p"] = [f"{p_values[one]:.3g}" if one in p_values else "" for one in ranks]
+    return figures
+
+
+def notes_on_tests(comparison: Contest, friedman: Friedman, holm: bool) -> list[str]:
+    baseline, alpha = comparison.baseline, comparison.alpha
+    correction = ", with Holm's correction over each method's problems" if holm else ""
     notes = [
-        f"test: Wilcoxon signed-rank against {baseline}, at level {alpha:g}.",
+        f"test: Wilcoxon signed-rank against {baseline}, at level {alpha:g}{correction}.",
         f"Friedman: p = {friedman.p_value:.3g}; Nemenyi's critical difference of mean ranks is "
         f"{friedman.critical_difference:.2f}.",
     ]
-    if comparison.runs <= 1 - math.log2(alpha):  # the least p-value is 2 / 2**runs
+    if holm:
+        notes.append("Holm p: of the mean rank against the baseline's, corrected over the methods.")
+    family = len(comparison.problems) if holm else 1
+    if comparison.runs <= 1 - math.log2(alpha / family):  # the least p-value is 2 / 2**runs
         notes.append("With so few runs, the Wilcoxon test can only give ties.")
-    return words.tolist(), Table(["method", "win/tie/loss", "mean rank"], [rows], 1), notes
+    return notes

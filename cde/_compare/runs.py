@@ -1,26 +1,36 @@
 """The figures of a comparison that do not depend on a baseline."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._util.checks import Array, as_count
+from .._util.checks import Array, as_count, shown
 from . import statistics
-from .inputs import read_position
-from .records import Design, Records
+from .inputs import read_position, read_positions
+from .records import RECORD, TARGETS, Design, Records, with_run_lengths
 
 
 class Runs:
-    def __init__(self, design: Design, records: Records) -> None:
-        self._design, self._records = design, records
+    def __init__(self, design: Design, records: Records, floor: float | None) -> None:
+        self._design, self._records, self._floor = design, records, floor
         self.methods = tuple(design.methods)
         self.problems = tuple(goal.name for goal in design.goals)
         self.runs: int = records.shape[2]
         self.seed = design.seed
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_floor": None, **state})  # release 0.1.0 had no floor
+        if self._records.dtype != RECORD:
+            self._records = with_run_lengths(self._records, self._design.goals)
+
+    @property
+    def floor(self) -> float | None:
+        """Errors of a smaller size count as 0. None if no floor was asked for."""
+        return self._floor
 
     def run_options(self, problem: str | int, run: int) -> dict[str, Any]:
         """The seed and limits with which `minimize` repeats a run, for any of the methods.
@@ -54,7 +64,8 @@ class Runs:
     def errors(self) -> Array:
         """The best value minus `f_min`; the value itself for a problem with no `f_min`."""
         with np.errstate(over="ignore"):
-            return self.values - self._offsets[:, None]
+            errors = self.values - self._offsets[:, None]
+        return np.where(self._has_minimum[:, None], floored(errors, self._floor), errors)
 
     @property
     def successes(self) -> NDArray[np.bool_]:
@@ -92,7 +103,55 @@ class Runs:
             for run in runs
         ]
         with np.errstate(over="ignore"):
-            return counts, np.array(best) - self._offsets[index]
+            errors = np.array(best) - self._offsets[index]
+        return counts, floored(errors, self._floor if self._has_minimum[index] else None)
+
+    # Run lengths
+
+    @property
+    def targets(self) -> Array:
+        """BBOB's ladder of 51 errors, from 1e2 down to 1e-8."""
+        return TARGETS.copy()
+
+    @property
+    def run_lengths(self) -> Array:
+        """The evaluation that first reached each target, by method, problem, run and target.
+
+        With our methods on a compiled objective, and with `Islands`, it is the next count in the
+        run's `history`.
+        """
+        lengths = self._records["run_lengths"]
+        return np.where(self.finished[..., None] & (lengths >= 0), lengths, np.nan)
+
+    @property
+    def targets_reached(self) -> Array:
+        """The share of `targets` that a run reached, on average, by method and problem."""
+        shares = (self._records["run_lengths"] >= 0).mean(axis=3)
+        return np.where(self._has_minimum, self._summary(np.mean, shares), np.nan)
+
+    def ecdf(
+        self, problems: str | int | Iterable[str | int] | None = None
+    ) -> tuple[NDArray[np.int64], Array]:
+        """Evaluation counts, and by method the share of (run, target) pairs reached at each.
+
+        It pools the finished runs on `problems`; by default, on all that have an `f_min`. The
+        counts are those at which any share rises, and that of the longest run.
+        """
+        chosen = read_positions(problems, self.problems)
+        known = [index for index in chosen if self._has_minimum[index]]
+        if not known or (problems is not None and known != chosen):
+            lacking = [self.problems[index] for index in chosen if index not in known]
+            raise ValueError(
+                f"Run lengths need problems with an f_min, and {shown(lacking)} have none. Give "
+                "them one, or pass others as problems."
+            )
+        finished, lengths = self.finished[:, known], self._records["run_lengths"][:, known]
+        pairs = [own[done].ravel() for own, done in zip(lengths, finished, strict=True)]
+        hits = [np.sort(own[own >= 0]) for own in pairs]
+        longest = self._records["nfev"][:, known][finished].max(initial=1)
+        counts = np.unique(np.concatenate([*hits, [longest]]))
+        reached = np.array([own.searchsorted(counts, "right") for own in hits])
+        return counts, reached / np.array([[len(own) or np.nan] for own in pairs])
 
     # One figure for each method and problem
 
@@ -124,8 +183,7 @@ class Runs:
     @property
     def success_rate(self) -> Array:
         """The share of runs that succeeded."""
-        known = [goal.f_min is not None for goal in self._design.goals]
-        return np.where(known, self._summary(np.mean, self.successes), np.nan)
+        return np.where(self._has_minimum, self._summary(np.mean, self.successes), np.nan)
 
     @property
     def mean_evals_to_target(self) -> Array:
@@ -161,6 +219,10 @@ class Runs:
     def _offsets(self) -> Array:
         return np.array([goal.f_min or 0.0 for goal in self._design.goals])
 
+    @cached_property
+    def _has_minimum(self) -> NDArray[np.bool_]:
+        return np.array([goal.f_min is not None for goal in self._design.goals])
+
     def _field(self, name: str) -> Array:
         return np.where(self.finished, self._records[name], np.nan)
 
@@ -174,6 +236,11 @@ class Runs:
         chosen: NDArray[np.bool_] | None = None,
     ) -> Array:
         return summarise(statistic, runs, self.finished if chosen is None else chosen)
+
+
+def floored(errors: Array, floor: float | None) -> Array:
+    """An error far below 0 stays, since it shows that `f_min` is wrong."""
+    return np.where(np.abs(errors) < floor, 0.0, errors) if floor else errors
 
 
 def summarise(

@@ -11,12 +11,15 @@ from .contest import Contest
 from .markup import printable
 from .report import COLUMNS, OUTCOMES
 
+_LAST = "targets_reached"  # after the test, so that the older columns keep their places
 
-def summary_csv(comparison: Contest) -> str:
-    summaries = [getattr(comparison, name) for name in COLUMNS]
+
+def summary_csv(comparison: Contest, holm: bool) -> str:
+    names = [name for name in COLUMNS if name != _LAST]
+    summaries, last = [getattr(comparison, name) for name in names], getattr(comparison, _LAST)
     runs = comparison.finished.sum(axis=2)
     try:
-        test = comparison.wilcoxon()
+        test = comparison.wilcoxon(holm=holm)
     except ImportError:
         test = None
     rows = []
@@ -25,10 +28,12 @@ def summary_csv(comparison: Contest) -> str:
             row = [_text(problem), _text(method), runs[m, p]]
             row += [_figure(summary[m, p]) for summary in summaries]
             if test is None or method == comparison.baseline or math.isnan(test.p_values[m, p]):
-                rows.append([*row, "", ""])
+                row += ["", ""]
             else:
-                rows.append([*row, _figure(test.p_values[m, p]), OUTCOMES[test.outcomes[m, p]]])
-    return _csv(["problem", "method", "runs", *COLUMNS, "p_value", "outcome"], rows)
+                row += [_figure(test.p_values[m, p]), OUTCOMES[test.outcomes[m, p]]]
+            rows.append([*row, _figure(last[m, p])])
+    p_value = "holm_p_value" if holm else "p_value"
+    return _csv(["problem", "method", "runs", *names, p_value, "outcome", _LAST], rows)
 
 
 def runs_csv(comparison: Contest) -> str:

@@ -64,6 +64,15 @@ def signed_rank_test(sample: Array, baseline: Array) -> tuple[float, int]:
     return float(test.pvalue), int(np.sign(signed.sum()))
 
 
+def holm_adjusted(p_values: Array) -> Array:
+    """Holm's step-down correction of one family of tests. NaN stands for a test not made."""
+    made = int((~np.isnan(p_values)).sum())
+    order = np.argsort(p_values)[:made]
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(made, 0, -1)).clip(max=1)
+    return adjusted
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Wilcoxon:
     """Signed-rank tests of each method against the baseline.
@@ -71,7 +80,7 @@ class Wilcoxon:
     Attributes
     ----------
     p_values : array, by method and problem
-        Two-sided, and not adjusted for the number of tests. NaN if no pair of runs finished.
+        Two-sided, and adjusted only with ``holm=True``. NaN if no pair of runs finished.
     outcomes : int array, by method and problem
         1 where the method is significantly better than the baseline, -1 where worse, else 0.
     win_tie_loss : dict
@@ -97,15 +106,21 @@ class Friedman:
         Nemenyi's: any two methods differ if their mean ranks are at least this far apart.
     baseline_critical_difference : float
         Bonferroni and Dunn's, for comparing with one method that was chosen beforehand.
+    holm_p_values : dict
+        For each label but the baseline's, the two-sided p-value of its mean rank against the
+        baseline's, with Holm's correction over those labels.
     """
 
     ranks: dict[str, float]
     p_value: float
     critical_difference: float
     baseline_critical_difference: float
+    holm_p_values: dict[str, float]
 
 
-def friedman_test(labels: tuple[str, ...], scores: Array, alpha: float) -> Friedman:
+def friedman_test(
+    labels: tuple[str, ...], scores: Array, alpha: float, baseline: int = 0
+) -> Friedman:
     """`scores` is by method and problem. See Demsar (2006), section 3.2.2."""
     require("scipy", "The Friedman test")
     from scipy import stats
@@ -123,9 +138,14 @@ def friedman_test(labels: tuple[str, ...], scores: Array, alpha: float) -> Fried
     standard_error = math.sqrt(methods * (methods + 1) / (6 * problems))
     nemenyi = stats.studentized_range.isf(alpha, methods, np.inf) / math.sqrt(2)
     dunn = stats.norm.isf(alpha / (2 * (methods - 1)))
+    means = ranks.mean(axis=1)
+    gaps = np.delete(np.abs(means - means[baseline]), baseline)
+    post_hoc = holm_adjusted(2 * stats.norm.sf(gaps / standard_error))
+    others = labels[:baseline] + labels[baseline + 1 :]
     return Friedman(
-        ranks=dict(zip(labels, ranks.mean(axis=1).tolist(), strict=True)),
+        ranks=dict(zip(labels, means.tolist(), strict=True)),
         p_value=float(p_value),
         critical_difference=float(nemenyi * standard_error),
         baseline_critical_difference=float(dunn * standard_error),
+        holm_p_values=dict(zip(others, post_hoc.tolist(), strict=True)),
     )

@@ -1,4 +1,8 @@
-"""The file format "cde-comparison": a NumPy .npz of a JSON header and plain arrays, no pickle."""
+"""The file format "cde-comparison": a NumPy .npz of a JSON header and plain arrays, no pickle.
+
+Version 1 has grown by `floor`, `digests` and `run_lengths`. A file may lack them, and release 0.1.0
+passes over them.
+"""
 
 import json
 import zipfile
@@ -11,14 +15,14 @@ import numpy as np
 from .._util.checks import as_count, as_flag, as_number, shown
 from .._util.files import FilePath, read_path, refuse_special, replacing
 from .contest import Contest
-from .inputs import MAX_RUNS, read_alpha, read_label
-from .records import RECORD, Design, Goal, Records
+from .inputs import MAX_RUNS, read_alpha, read_floor, read_label
+from .records import RECORD, Design, Goal, Records, with_run_lengths
 from .runs import design_of, records_of
 
 FORMAT = "cde-comparison"
 VERSION = 1
 
-Parts: TypeAlias = tuple[Design, Records, str, float]  # the last are the baseline and alpha
+Parts: TypeAlias = tuple[Design, Records, str, float, float | None]  # baseline, alpha, floor
 
 _FIELDS = RECORD.names or ()
 _DAMAGE = (KeyError, TypeError, ValueError, AttributeError, EOFError, MemoryError, RuntimeError)
@@ -36,8 +40,10 @@ def save(comparison: Contest, path: FilePath) -> None:
         "stop_at_target": design.stop_at_target,
         "baseline": comparison.baseline,
         "alpha": comparison.alpha,
+        "floor": comparison.floor,
     }
     arrays: dict[str, Any] = {name: records_of(comparison)[name] for name in _FIELDS}
+    arrays["finished"] = comparison.finished  # a copy: runs may finish while the rest is written
     with replacing(read_path("path", path)) as file:
         np.savez_compressed(file, header=json.dumps(header), seeds=design.seeds, **arrays)
 
@@ -71,17 +77,21 @@ def _parts(header: dict[str, Any], archive: Any) -> Parts:
             f_min=None if goal["f_min"] is None else as_number("f_min", goal["f_min"]),
             tolerance=as_number("tolerance", goal["tolerance"]),
             limits={name: as_number(name, limit) for name, limit in goal["limits"].items()},
+            digests=None if goal.get("digests") is None else dict(goal["digests"]),
         )
         for goal in header["problems"]
     ]
     as_count("the number of runs", len(methods) * len(goals) * header["runs"], 1, MAX_RUNS)
     records = np.zeros((len(methods), len(goals), header["runs"]), RECORD)
     seeds = np.zeros(records.shape[1:], np.int64)
-    for name, array in {"seeds": seeds, **{name: records[name] for name in _FIELDS}}.items():
+    fields = [name for name in _FIELDS if name != "run_lengths" or name in archive]
+    for name, array in {"seeds": seeds, **{name: records[name] for name in fields}}.items():
         stored = archive[name]
         if stored.shape != array.shape:
             raise ValueError(f"{name} has shape {stored.shape}, not {array.shape}")
         np.copyto(array, stored, casting="equiv")
+    if "run_lengths" not in fields:
+        records = with_run_lengths(records, goals)
     design = Design(
         methods=methods,
         goals=goals,
@@ -90,4 +100,4 @@ def _parts(header: dict[str, Any], archive: Any) -> Parts:
         stop_at_target=as_flag("stop_at_target", header["stop_at_target"]),
     )
     baseline = read_label("baseline", header["baseline"], list(methods))
-    return design, records, baseline, read_alpha(header["alpha"])
+    return design, records, baseline, read_alpha(header["alpha"]), read_floor(header.get("floor"))

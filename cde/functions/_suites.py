@@ -1,8 +1,11 @@
 """The papers' sets of problems."""
 
+from collections.abc import Iterable
+
 from .._problem.builtin import Function, checked_dim
 from .._util.checks import as_choice, shown
 from . import _classic as f
+from ._borrowed import bbob, cec2022
 from ._fixed import ALI50, REALWORLD
 from ._problem import Problem
 
@@ -39,21 +42,33 @@ def _wmwc8(dim: int | None) -> list[Problem]:
     ]
 
 
-_SCALABLE = {"wmwc8": _wmwc8, "yao13": _yao13}
+_SCALABLE = {"wmwc8": _wmwc8, "yao13": _yao13, "bbob": bbob, "cec2022": cec2022}
 _FIXED = {"ali50": ALI50, "realworld": REALWORLD}
 SUITES = [*_SCALABLE, *_FIXED]
 
 
-def suite(name: str, dim: int | None = None) -> list[Problem]:
-    """The problems of "wmwc8", "yao13", "ali50" or "realworld", in their paper's order and boxes.
+def suite(
+    name: str, dim: int | None = None, *, instances: int | Iterable[int] | None = None
+) -> list[Problem]:
+    """The problems of a suite, in their source's order and boxes.
 
-    In the first two, `dim` applies to the functions that take any number of variables, and is 30 by
-    default. The other two have fixed sizes, and refuse it.
-
-    The matrix of "LES" in "realworld" has not been checked against its source, Herrera and Lozano
-    (2000).
+    Parameters
+    ----------
+    name : "wmwc8", "yao13", "bbob", "cec2022", "ali50" or "realworld"
+        "bbob" needs coco-experiment, and "cec2022" needs ioh. The matrix of "LES" in "realworld"
+        has not been checked against its source, Herrera and Lozano (2000).
+    dim : int, optional
+        In the first two, it applies to the functions that take any number of variables, and is 30
+        by default. "bbob" takes 2 to 40, and "cec2022" takes 10 or 20; for both, the default is 10.
+        The last two have fixed sizes, and refuse it.
+    instances : int or list of int, default 1
+        For "bbob": which instances of each of its 24 functions.
     """
-    if as_choice("name", name, SUITES) in _SCALABLE:
+    if as_choice("name", name, SUITES) == "bbob":
+        return bbob(dim, instances)
+    if instances is not None:
+        raise ValueError(f"instances is {shown(instances)}, but {name!r} has none. Leave it out.")
+    if name in _SCALABLE:
         return _SCALABLE[name](dim)
     if dim is not None:
         raise ValueError(

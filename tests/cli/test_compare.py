@@ -20,6 +20,10 @@ def loss(x):
     print("noise")
     return x @ x + 1
 
+def corner(fun, bounds, max_evals, seed):
+    print("noise")
+    fun([high for low, high in bounds])
+
 def tiring(x):
     global calls
     calls += 1
@@ -82,6 +86,38 @@ def test_files():
     assert Path("r.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_solver_from_a_file_in_a_wide_table_with_a_checkpoint(capfd, workers):
+    words = f"sphere --dim 3 --methods de model.py:corner --workers {workers} --checkpoint k.npz"
+    assert run(f"{words} --wide --no-holm --floor 0.5 --plot-ecdf e.png") == 0
+    kept = cde.Comparison.load("k.npz")
+
+    assert (kept.values[1] == 3 * 100**2).all()
+    assert capfd.readouterr().out == kept.to_text(wide=True, holm=False, floor=0.5)
+    assert Path("e.png").read_bytes().startswith(b"\x89PNG")
+    assert run(words) == 0
+    assert "noise" not in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "flag", ["--output", "--save", "--checkpoint", "--plot", "--plot-ranks", "--plot-ecdf"]
+)
+@pytest.mark.parametrize("name", ["model.py", "solver.py", "neighbour.py"])
+def test_no_output_overwrites_the_code_under_any_name(capsys, flag, name):
+    Path("solver.py").write_text("from neighbour import solve")
+    Path("neighbour.py").write_text("def solve(*_): pass")
+    before, alias = Path(name).read_text(), Path("alias.png" if "plot" in flag else "alias")
+    alias.hardlink_to(name)
+    words = "model.py:loss --bounds -1:1 --f-min 1 --methods de solver.py:solve --workers 1"
+
+    codes = [run(f"{words} {flag} {path}") for path in (name, alias)]
+
+    del sys.modules["neighbour"]
+    assert codes == [2, 2]
+    assert "would overwrite the code" in capsys.readouterr().err
+    assert Path(name).read_text() == before
+
+
 def test_a_failing_objective_still_gives_the_finished_runs(capsys):
     assert run("model.py:tiring --bounds -1:1 --methods de --workers 1") == 1
 
@@ -99,6 +135,17 @@ def test_a_failing_objective_still_gives_the_finished_runs(capsys):
         ("--output t.md --plot c.doc", "the suffix of c.doc"),
         ("--output a.png --plot ./a.png", "same path"),
         ("--plot-ranks r.png", "two or more methods"),
+        ("--output t.xlsx", "no .xlsx file"),
+        ("--output t.ods --format csv", "no .ods file"),
+        ("--save t.xlsx", "no .xlsx file"),
+        ("--checkpoint t.csv", "no .csv file"),
+        ("--save a.npz --checkpoint a.npz", "same path"),
+        ("--plot-ecdf e.png", "Pass --f-min"),
+        ("--wide --columns mean", "Leave --columns out"),
+        ("--wide --format csv", "Leave it out for CSV"),
+        ("--floor -1", "floor is -1"),
+        ("--methods model.py:loss", "solver(fun, bounds, max_evals, seed)"),
+        ("--methods model.py:coner", "Did you mean 'corner'"),
         ("--columns maen", "Did you mean 'mean'"),
         ("--methods de", "twice"),
         ("--baseline gde", "baseline is 'gde'"),

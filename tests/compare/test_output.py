@@ -95,18 +95,38 @@ def test_names_stay_text_in_latex(awkward):
     assert r"\_\$\textbackslash{}bad\{\$ 5\% \#\textasciitilde{}\textasciicircum{}" in text
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles(awkward, tmp_path):
-    awkward.to_latex(tmp_path / "table.tex")
+@pytest.mark.skipif(
+    not shutil.which("pdflatex"), reason="no LaTeX engine: pdflatex is not installed"
+)
+@pytest.mark.parametrize("wide", [False, True])
+def test_latex_compiles(tmp_path, wide):
+    alphabets = "".join(map(chr, [*range(32, 0x180), *range(0x391, 0x3CA)]))
+    names = [*NAMES, r"\end{tabular}\input{absent}", "差分 😀 ≤ 1\u2212x\u0301", alphabets]
+    problems = [Problem(name, sphere, BOX, 0) for name in names]
+    found = cde.compare(dict.fromkeys(names, "de"), problems, runs=2, seed=1, max_evals=20)
+    found.to_latex(tmp_path / "table.tex", wide=wide)
     document = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{table}"
     (tmp_path / "paper.tex").write_text(document + r"\end{document}")
+
     subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True)
+
     assert (tmp_path / "paper.pdf").exists()
+    assert b"Missing character" not in (tmp_path / "paper.log").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("write", "name"),
+    [("to_csv", "t.xlsx"), ("to_latex", "t.PDF"), ("to_text", "t.npz"), ("save", "t.csv")],
+)
+def test_a_suffix_of_another_format_is_refused(plain, tmp_path, write, name):
+    with pytest.raises(ValueError, match="Pass a name that ends in"):
+        getattr(plain, write)(tmp_path / name)
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_names_stay_text_in_plots(awkward):
     curves, ranks = awkward.plot_convergence(NAMES[3]), awkward.plot_ranks()
-    for figure in (curves, ranks):
+    for figure in (curves, ranks, awkward.plot_ecdf()):
         figure.savefig(io.BytesIO())
 
     assert [text.get_text() for text in curves.legends[0].get_texts()][:5] == NAMES[:5]
@@ -146,6 +166,7 @@ def test_without_scipy_only_the_tests_are_missing(plain, monkeypatch):
 
     assert "pip install scipy" in repr(plain)
     assert f"{plain.mean[0, 0]:.2e}" in repr(plain)
+    assert "pip install scipy" in plain.to_text(wide=True)
     assert rows_of(plain.to_csv())[1]["p_value"] == ""
     with pytest.raises(ImportError, match="pip install scipy"):
         plain.friedman()
@@ -160,7 +181,7 @@ def test_a_path_may_begin_at_home(plain, tmp_path, monkeypatch):
 
 
 def test_a_saved_comparison_comes_back_whole(awkward, tmp_path):
-    saved = awkward.against(1, alpha=0.2)
+    saved = awkward.against(1, alpha=0.2).with_floor(0.5)
     saved.save(tmp_path / "runs")
 
     loaded = Comparison.load(tmp_path / "runs")
@@ -168,6 +189,7 @@ def test_a_saved_comparison_comes_back_whole(awkward, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["runs"]
     assert repr(loaded) == repr(saved)
     assert loaded.to_csv(per_run=True) == saved.to_csv(per_run=True)
+    assert_array_equal(loaded.run_lengths, saved.run_lengths)
     assert loaded.run_options(2, 1) == saved.run_options(2, 1)
     assert_array_equal(loaded.convergence(1, 2)[1], saved.convergence(1, 2)[1])
 
@@ -181,6 +203,18 @@ def test_version_1_stays_readable():
     with np.load(VERSION_1) as arrays:
         assert_array_equal(loaded.values, arrays["value"])
         assert_array_equal(loaded.successes, arrays["evals_to_target"] >= 0)
+    counts, curves = loaded.convergence(0, 0)
+    firsts = np.where(curves[..., None] <= loaded.targets, counts[:, None], np.nan)
+    exact = loaded.evals_to_target[0, 0, :, None]
+    assert_array_equal(loaded.run_lengths[0, 0], np.fmin(np.fmin.reduce(firsts, axis=1), exact))
+
+
+def test_version_1_with_its_later_fields_stays_readable():
+    loaded = Comparison.load(file := DATA / "comparison-v1-run-lengths.npz")
+
+    assert (loaded.methods, loaded.floor) == (("sampler", "sampler #2"), 1e-6)
+    with np.load(file) as arrays:
+        assert_array_equal(np.nan_to_num(loaded.run_lengths, nan=-1), arrays["run_lengths"])
 
 
 @pytest.mark.parametrize(

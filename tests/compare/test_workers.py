@@ -5,6 +5,8 @@ import signal
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -72,6 +74,18 @@ def test_a_failing_objective_keeps_the_finished_runs(workers):
     assert_array_equal(so_far.values, np.where(so_far.finished, whole.values, np.nan))
     assert so_far.mean[0, 0] == pytest.approx(np.nanmean(so_far.values[0]))
     assert "INCOMPLETE" in repr(so_far)
+
+
+@pytest.mark.parametrize("workers", [1, 2, ThreadPoolExecutor])
+def test_stop_iteration_comes_through_unchanged(workers):
+    problem = Problem("p", lambda x: next(iter([])), BOX)
+    pool = nullcontext(workers) if isinstance(workers, int) else workers(2)
+
+    with pool as chosen, pytest.raises(StopIteration) as caught:
+        cde.compare("de", problem, workers=chosen, **QUICK)
+
+    assert "of DE on p" in caught.value.__notes__[0]
+    assert not caught.value.cde_result.finished.any()
 
 
 def test_an_exception_that_cannot_be_pickled_keeps_its_type_and_words():
