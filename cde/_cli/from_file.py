@@ -21,16 +21,16 @@ class FromFile:
     """The function's module cannot be imported by name, so a worker loads the file."""
 
     def __init__(self, text: str, fun: Callable[..., Any]) -> None:
-        self._text, self.__wrapped__ = text, fun  # by that name, `inspect` finds its signature
+        self.__name__, self.__wrapped__ = text, fun  # so that `inspect` finds its signature
 
     def __call__(self, *given: object) -> object:
         return self.__wrapped__(*given)
 
     def __repr__(self) -> str:
-        return self._text
+        return self.__name__
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _load_in_worker, (self._text,)
+        return _load_in_worker, (self.__name__,)
 
 
 def _load_in_worker(text: str) -> Callable[..., Any]:

@@ -106,7 +106,7 @@ def compare(
     if checkpoint is not None:
         path = read_path("checkpoint", checkpoint)
         check_archive_suffix("checkpoint", path)
-        saved = Comparison.load(path) if os.path.exists(path) else None
+        saved = _load_checkpoint(path) if os.path.exists(path) else None
     plan = Plan(
         methods=labelled,
         tasks=tasks,
@@ -137,3 +137,10 @@ def compare(
             attach_result(error, lambda: comparison)
             raise
     return comparison
+
+
+def _load_checkpoint(path: str) -> Comparison:
+    try:
+        return Comparison.load(path)
+    except ValueError as error:
+        raise ValueError(f"checkpoint cannot be resumed; pass another path. {error}") from error

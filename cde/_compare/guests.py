@@ -6,8 +6,6 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from .._problem.compiled import one_at_a_time
 from .._util.checks import Array, shown, to_array
 from ..methods import Method
@@ -107,7 +105,7 @@ class _Plain:
 
     def __call__(self, x: object) -> float | Array:
         points, dim = to_array(x), self._referee.space.dim
-        if points is None or points.ndim > 2 or np.atleast_1d(points).shape[-1] != dim:
+        if points is None or points.ndim > 2 or (points.shape or (1,))[-1] != dim:
             got = shown(x) if points is None else f"shape {points.shape}"
             raise ValueError(
                 f"The solver called fun with {got}. Pass real numbers in shape ({dim},), or "

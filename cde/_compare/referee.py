@@ -49,6 +49,7 @@ class Referee:
         self._integers, self._logarithms = kinds == INTEGER, (kinds == LOGARITHMIC) & in_logs
         self.box: Array = self.space.box + np.outer([-0.5, 0.5], self._integers)
         self.box[:, self._logarithms] = np.log(self.box[:, self._logarithms])
+        self._low, self._high = self.box[:1], self.box[1:]
         self._target = task.target if stop_at_target and task.target is not None else math.nan
         seconds = task.limits.get("max_time", math.inf)
         may_end_early = seconds < math.inf or not math.isnan(self._target)
@@ -116,10 +117,9 @@ class Referee:
         return values
 
     def _inside(self, points: Array) -> Array:
-        low, high = self.box
-        inside: Array = np.fmin(np.fmax(points, low), high)  # these also replace NaN
-        if (moved := inside != points).any():
-            self.out_of_bounds += int(moved.any(axis=1).sum())
+        inside: Array = np.fmin(np.fmax(points, self._low), self._high)  # these also replace NaN
+        if inside.tobytes() != points.tobytes():  # several times quicker than any()
+            self.out_of_bounds += int((inside != points).any(axis=1).sum())
         if self.space.kinds is None:
             return inside
         inside[:, self._logarithms] = np.exp(inside[:, self._logarithms])

@@ -66,7 +66,7 @@ class Report(NamedTuple):
 
 def report(comparison: Contest, columns: Iterable[str] | None, holm: bool) -> Report:
     figures = _figures(comparison, columns)
-    notes = common_notes(comparison)
+    notes = common_notes(comparison) + success_notes(comparison)
     notes += [
         f"{COLUMNS[key].heading}: {COLUMNS[key].meaning}."
         for key in figures
@@ -129,13 +129,18 @@ def common_notes(comparison: Contest) -> list[str]:
         notes.insert(0, f"INCOMPLETE: {finished.sum():,} of {finished.size:,} runs finished.")
     if unknown := [goal.name for goal in design.goals if goal.f_min is None]:
         notes.append(f"Values, not errors, where no minimum is known: {', '.join(unknown)}.")
-    tolerances = {goal.name: goal.tolerance for goal in design.goals if goal.f_min is not None}
-    if tolerances:
-        [(usual, _)] = Counter(tolerances.values()).most_common(1)
-        others = [f"; {own:g} on {name}" for name, own in tolerances.items() if own != usual]
-        stop = " A run stops there." if design.stop_at_target else ""
-        notes.append(f"A success is an error of at most {usual:g}{''.join(others)}.{stop}")
     return notes
+
+
+def success_notes(comparison: Contest) -> list[str]:
+    design = design_of(comparison)
+    tolerances = {goal.name: goal.tolerance for goal in design.goals if goal.f_min is not None}
+    if not tolerances:
+        return []
+    [(usual, _)] = Counter(tolerances.values()).most_common(1)
+    others = [f"; {own:g} on {name}" for name, own in tolerances.items() if own != usual]
+    stop = " A run stops there." if design.stop_at_target else ""
+    return [f"A success is an error of at most {usual:g}{''.join(others)}.{stop}"]
 
 
 def _tests(comparison: Contest, holm: bool) -> tuple[list[list[str]], Table, list[str]]:

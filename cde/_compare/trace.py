@@ -28,7 +28,7 @@ class Trace:
             self._bests.append(value)
 
     def extend(self, values: Array) -> None:
-        if values.min() >= self.best:
+        if len(values) > 8 and values.min() >= self.best:  # on fewer, the loop is quicker
             self.nfev += len(values)
         else:
             for value in values.tolist():
@@ -41,8 +41,12 @@ class Trace:
     def watching(self, fun: Objective, vectorized: bool) -> Objective:
         """`fun`, with each value added here."""
 
-        def of_point(*given: Any, **named: Any) -> float:
-            self.add(value := as_value(fun(*given, **named)))
+        def of_point(*given: Any, **named: Any) -> Any:
+            value = fun(*given, **named)
+            if isinstance(value, float) and value >= self.best:  # nearly always, so it is quick
+                self.nfev += 1
+            else:
+                self.add(value := as_value(value))
             return value
 
         def of_rows(*given: Any, **named: Any) -> Array:

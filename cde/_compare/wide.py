@@ -15,7 +15,9 @@ from .report import (
     common_notes,
     notes_on_tests,
     overall_figures,
+    success_notes,
 )
+from .runs import design_of
 from .statistics import Wilcoxon
 
 _MARKS = {1: "+", 0: "=", -1: "-"}
@@ -25,6 +27,8 @@ _SPEC = ".2e"
 def wide_report(comparison: Contest, holm: bool) -> Report:
     rows = [_figures(*on) for on in zip(*_by_problem(comparison), strict=True)]
     notes = common_notes(comparison)
+    if design_of(comparison).stop_at_target:
+        notes += [*success_notes(comparison), "Successes count as equal."]
     if comparison.runs > 1:
         notes.append("Each cell is the mean ± the standard deviation.")
     footer: list[list[Cell]] = []

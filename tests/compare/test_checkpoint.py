@@ -35,7 +35,7 @@ def assert_same(found, whole):
 
 
 @pytest.mark.parametrize("calls", [0, 70, 299])
-@pytest.mark.parametrize("kind", [KeyboardInterrupt, OSError])
+@pytest.mark.parametrize("kind", [KeyboardInterrupt, StopIteration])
 def test_resuming_makes_only_the_missing_runs(path, calls, kind):
     def tiring(x):
         if first.count > calls:
@@ -110,6 +110,20 @@ def test_a_stored_checkpoint_still_resumes(path):
 def test_a_path_that_cannot_be_written_is_found_first(path):
     with pytest.raises(FileNotFoundError):
         of(never_called, checkpoint=path / "below.npz")
+
+
+def test_a_save_that_fails_ends_the_comparison_with_its_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "LEAST_INTERVAL", 0.01)
+    (folder := tmp_path / "disk").mkdir()
+
+    def unmounting(fun, bounds, max_evals, seed):
+        if folder.exists():
+            folder.rename(tmp_path / "gone")
+        time.sleep(0.01)
+
+    with pytest.raises(FileNotFoundError) as caught:
+        of(bowl, methods=[unmounting], checkpoint=folder / "kept.npz", runs=2000)
+    assert 0 < caught.value.cde_result.finished.sum() < 2000
 
 
 def test_a_finished_run_is_saved_while_the_next_is_still_going(path, monkeypatch):

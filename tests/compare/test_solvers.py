@@ -262,6 +262,32 @@ def test_fun_cannot_go_to_another_process():
         once(lambda fun, *_: pickle.dumps(fun))
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_process_cannot_call_fun():
+    codes = []
+
+    def forking(fun, bounds, max_evals, seed):
+        if not (child := os.fork()):
+            try:
+                fun([0, 0])
+            except TypeError:
+                os._exit(7)
+            finally:
+                os._exit(0)
+        codes.append(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+
+    once(forking)
+    assert codes == [7]
+
+
+def test_a_failure_ends_a_solver_on_another_thread():
+    problems = [Problem("endless", bowl, BOX), Problem("faulty", lambda x: 1 // 0, BOX)]
+    with ThreadPoolExecutor(2) as threads, pytest.raises(ZeroDivisionError) as caught:
+        compare(Delegating(), problems, runs=1, max_evals=1e14, workers=threads)
+    assert not caught.value.cde_result.finished.any()
+
+
 @pytest.mark.slow
 def test_results_do_not_depend_on_the_workers():
     methods = {"de": "de", "scipy": scipy_de, "cma": pycma, "own": Delegating()}
