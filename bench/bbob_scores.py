@@ -15,7 +15,9 @@ from .timing import print_machine
 
 Solver = Callable[[Fun, Box, int, int], None]
 
-OURS = {f"cde.{kind.__name__}": kind() for kind in (cde.Auto, cde.LSHADE, cde.JSO, cde.DE)}
+OURS = {
+    f"cde.{kind.__name__}": kind() for kind in (cde.Auto, cde.LSHADE, cde.JSO, cde.WMWCDE, cde.DE)
+}
 # minionpy puts a stray coordinate at a random place, and these match that more closely.
 OURS |= {f"cde.{k.__name__}-redraw": k(repair="redraw") for k in (cde.LSHADE, cde.JSO)}
 INSTANCES = range(6, 11)  # Auto was designed on 1 to 5

@@ -67,7 +67,9 @@ if TYPE_CHECKING:
     from .methods._islands import Islands as Islands
     from .methods._variant import Variant as Variant
 else:
-    __all__ = sorted(["functions", "operators", "simd", *(name for names in _HOMES.values() for name in names)])
+    __all__ = sorted(
+        ["functions", "operators", "simd", *(name for names in _HOMES.values() for name in names)]
+    )
     __getattr__, __dir__ = load_on_use(__name__, _HOMES)
     leave_forwarding_addresses(__name__)
     del TYPE_CHECKING, leave_forwarding_addresses, load_on_use

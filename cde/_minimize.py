@@ -50,7 +50,8 @@ def minimize(
     constraints : Constraint, or SciPy's constraint objects; one or a list, optional
         A feasible point beats any other, and infeasible ones rank by their violation.
     polish : bool or callable, optional
-        Finish with a local search, inside the bounds and the budget. On by default for `Auto` only.
+        Finish with a local search, inside the bounds and the budget. On by default for `Auto` and
+        `WMWCDE`; "bare" turns off only the latter's.
         A callable is your own solver, called as ``polish(objective, x, bounds)``.
     args : tuple
         More arguments for `fun`.

@@ -47,12 +47,6 @@ def check_entrant(entrant: Entrant, task: Task) -> None:
     if is_guest(entrant):
         advice = "Define it as minimize(self, fun, bounds, **options)."
         _check_call(entrant.minimize, advice, *_PARAMETERS[:2], **_options_for(task, 0))
-    inner = getattr(entrant, "method", None)
-    if isinstance(inner, Method) and is_guest(inner):
-        raise TypeError(
-            f"{type(inner).__name__} has its own minimize, which {type(entrant).__name__} would "
-            "not call. Pass the method alone."
-        )
 
 
 def _check_solver(solver: Solver) -> None:

@@ -18,6 +18,7 @@ from ..functions import Function, Problem, suite
 from ..functions._suites import BUILT_IN, SUITES, problem_of
 from ..methods import Method
 from ..methods._reading import read_method
+from ..methods._variant import as_written
 from .guests import Entrant, is_solver, name_of
 from .task import Task
 
@@ -73,7 +74,7 @@ def read_methods(methods: object) -> dict[str, Entrant]:
         return {label: _entrant(methods[label]) for label in labels}
     chosen = [_entrant(method) for method in _listed("methods", methods)]
     labels = [
-        type(one).__name__ + _settings_apart(one, chosen)
+        type(as_written(one)).__name__ + _settings_apart(one, chosen)
         if isinstance(one, Method)
         else name_of(one)
         for one in chosen
@@ -88,6 +89,9 @@ def _entrant(given: Any) -> Entrant:
 def _settings_apart(method: Method, methods: list[Entrant]) -> str:
     """The settings in which the methods of this one's class differ."""
     siblings = [other for other in methods if type(other) is type(method)]
+    if (variant := as_written(method)) is not method:
+        alike = {repr(each) for each in map(as_written, siblings) if type(each) is type(variant)}
+        return repr(variant).removeprefix(type(variant).__name__) if len(alike) > 1 else ""
     settings = [
         f"{field.name}={getattr(method, field.name)}"
         for field in fields(method)

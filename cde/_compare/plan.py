@@ -73,6 +73,7 @@ class Plan:
     def _run_ours(self, method: Method, task: Task, seed: int) -> Record:
         options: Any = task.run_options() | task.call | {"seed": seed}
         settings, fun, trace = settings_of(method), task.fun, None
+        settings.drop_finish()
         # Otherwise it notes evals_to_target and runs on, as the papers' experiments do.
         settings.set_number("stop_at_target", self.stop_at_target)
         # Watching would slow a compiled objective, and islands count as if they took turns.
@@ -89,6 +90,11 @@ class Plan:
             [self.run_seed(problem, run) for run in range(self.runs)]
             for problem in range(len(self.tasks))
         ]
+        finishes = any(
+            settings_of(one).drop_finish()
+            for one in self.methods.values()
+            if isinstance(one, Method) and not is_guest(one)
+        )
         return Design(
             methods={
                 label: without_addresses(method)
@@ -96,14 +102,14 @@ class Plan:
                 else described(method)
                 for label, method in self.methods.items()
             },
-            goals=[_goal_of(task, with_digests) for task in self.tasks],
+            goals=[_goal_of(task, with_digests, finishes) for task in self.tasks],
             seed=self.seed,
             seeds=np.array(seeds, np.int64),
             stop_at_target=self.stop_at_target,
         )
 
 
-def _goal_of(task: Task, with_digests: bool) -> Goal:
+def _goal_of(task: Task, with_digests: bool, finishes: bool) -> Goal:
     space = Space(task.bounds)
     setup = {
         "bounds": (space.box, space.kinds, space.names, space.choices()),
@@ -116,6 +122,7 @@ def _goal_of(task: Task, with_digests: bool) -> Goal:
         f_min=task.f_min,
         tolerance=task.tolerance,
         limits=task.limits,
+        is_bare=finishes and "polish" not in task.start,
         digests={
             name: digest(described(value).encode(errors="backslashreplace"))
             for name, value in setup.items()

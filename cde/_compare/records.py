@@ -42,6 +42,7 @@ class Goal:
     f_min: float | None
     tolerance: float
     limits: dict[str, float]
+    is_bare: bool = False  # a method ran without its usual finish
     digests: dict[str, str] | None = None  # of the bounds and the like, to recognise a checkpoint
 
     @property

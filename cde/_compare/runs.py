@@ -41,7 +41,8 @@ class Runs:
         goal = self._design.goals[index]
         seed = int(self._design.seeds[index, as_count("run", run, 0, self.runs - 1)])
         stop = {"target": goal.target} if self._design.stop_at_target else {}
-        return {"seed": seed, **goal.limits, **stop}
+        bare = {"polish": "bare"} if goal.is_bare else {}
+        return {"seed": seed, **goal.limits, **stop, **bare}
 
     # One figure for each run
 

@@ -77,6 +77,7 @@ def _parts(header: dict[str, Any], archive: Any) -> Parts:
             f_min=None if goal["f_min"] is None else as_number("f_min", goal["f_min"]),
             tolerance=as_number("tolerance", goal["tolerance"]),
             limits={name: as_number(name, limit) for name, limit in goal["limits"].items()},
+            is_bare=as_flag("is_bare", goal.get("is_bare", False)),
             digests=None if goal.get("digests") is None else dict(goal["digests"]),
         )
         for goal in header["problems"]

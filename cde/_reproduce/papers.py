@@ -82,15 +82,15 @@ def _gde(methods: dict[str, Method], dim: int, row: PrintedRow, stepped: bool = 
     return _setup(_sized(methods, _MEMBERS[dim]), problem, 50, max_generations=generations)
 
 
-def _depc(row: PrintedRow) -> Setup:
+def _depc(depc: DEPC, row: PrintedRow) -> Setup:
     (problem,) = (each for each in suite("ali50") if each.name == row.name)
-    methods = {"DE": DE(CR=0.5, repair="regenerate"), "DERL": DERL(), "DEPC": DEPC()}
+    methods = {"DE": DE(CR=0.5, repair="regenerate"), "DERL": DERL(), "DEPC": depc}
     limits = {"ftol": 1e-4, "max_evals": _DEPC_MOST_EVALUATIONS}
     return Setup(_sized(methods, 10 * len(problem.bounds)), problem, limits, 0.009, 100)
 
 
 def _papers() -> dict[str, list[Table]]:
-    wmwc = Table("Orders", "wmwc", partial(_wmwc, WMWCDE), "WMWC-DE", lead="SP")
+    wmwc = Table("Orders", "wmwc", partial(_wmwc, WMWCDE.paper), "WMWC-DE", lead="SP")
     hde = Table("Table 1", "hde-1", partial(_hde, _HDE_TABLE_1), "HDE")
     with_centered = {**_HDE_TABLE_1, "HDE, centered": replace(_HDE, centered=True)}
     convex = Table("Table II", "convex-2", partial(_convex, _CONVEX, 30), "Convex-DE")
@@ -99,11 +99,13 @@ def _papers() -> dict[str, list[Table]]:
     gde_100 = Table("Table 3", "gde-3", partial(_gde, {"GDE": GDE(), **_CLASSIC}, 100), "GDE")
     adaptive = {"GDE": GDE(), "jDE": JDE(), **_SELF_ADAPTIVE}
     literal = {"GDE": GDE.literal(), **_CLASSIC}
-    depc = Table("Table 1", "depc-1", _depc, "DEPC", lead="fe")
+    depc = Table("Table 1", "depc-1", partial(_depc, DEPC()), "DEPC", lead="fe")
+    likely = partial(_depc, DEPC(best_base=True, F=0.5))
     return {
         "wmwc": [
             wmwc,
             replace(wmwc, title="Orders, literal reading", setup=partial(_wmwc, WMWCDE.literal)),
+            replace(wmwc, title="Orders, default settings", setup=partial(_wmwc, WMWCDE)),
             wmwc.shifted(),
         ],
         "hde": [
@@ -128,7 +130,7 @@ def _papers() -> dict[str, list[Table]]:
             replace(gde, title="Table 2, literal reading", setup=partial(_gde, literal, 30)),
             gde.shifted(),
         ],
-        "depc": [depc, depc.shifted()],
+        "depc": [depc, replace(depc, title="Table 1, best base", setup=likely), depc.shifted()],
     }
 
 

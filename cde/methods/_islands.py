@@ -38,7 +38,10 @@ class Islands(Method):
         if isinstance(self.method, Islands):
             raise TypeError(f"method is {self.method}. Pass its own method, and a larger count.")
         if settings_of(inner).variant is not None or type(inner).minimize is not Method.minimize:
-            raise TypeError(f"method is {inner}, but islands run only cde's own code. Pass that alone.")
+            raise TypeError(
+                f"method is {inner}, which has its own minimize or propose, and Islands would not "
+                "call that. Pass the method alone."
+            )
 
     @cached_property
     def _own_settings(self) -> Settings:

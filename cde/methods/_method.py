@@ -57,7 +57,7 @@ class Method:
         return start_run(settings_of(self), bounds, options)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in vars(self).items() if name != "_own_settings"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # An older pickle lacks the newer settings, and meant the method as it then was.

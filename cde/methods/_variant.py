@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -112,6 +112,6 @@ def method_of(variant: Variant) -> Method:
     return adopt(variant=variant, population_size=variant.population_size, repair=variant.repair)
 
 
-def settings_holder(method: Method) -> Any:
+def as_written(method: object) -> object:
     """What the user wrote: the variant, if the method only stands for one."""
     return method.variant if isinstance(method, _Adopted) else method

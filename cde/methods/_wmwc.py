@@ -12,12 +12,15 @@ class WMWCDE(Method):
     spent (eq. 15). A second wavelet then moves some coordinates of each trial (eq. 16). The
     defaults depart from the print in `wavelet_rate` and `dilate_phase`; `literal` does not.
 
+    The wavelets help on rugged, separable functions, and stall in curved valleys. So by default a
+    local search finishes the run, unless `max_generations` is set or it is part of a `compare`.
+
     Parameters
     ----------
     CR : float, default 0.5
         The crossover rate.
-    max_dilation, shape : float, default 1e4 and 1
-        The final dilation g, and the exponent of its schedule.
+    max_dilation, shape : float, default 1e4 and 0.1
+        The final dilation g, and the exponent of its schedule. A lower one keeps F large for longer.
     wavelet_mutation, wavelet_crossover : bool, default True
         With both off, this is DE/rand/1/bin.
     wavelet_rate : float, optional
@@ -30,6 +33,9 @@ class WMWCDE(Method):
         (eq. 20). As printed, late draws are all positive and push trials to the upper bound.
     dither : "member" or "generation"
         How often F is drawn.
+    local_finish : bool, default True
+        With a third of the budget left, run a descent and CMA-ES from the best point. The search
+        then goes on with what they leave. ``polish=False`` also turns this off.
     population_size, repair
         See `Method`.
     """

@@ -78,7 +78,9 @@ class Saved:
             )
         if settings is not self.settings and self._variant_name != name_of(settings.variant):
             kinds = self._variant_name, name_of(settings.variant)
-            old, new = ("built in" if kind is None else f"the variant {shown(kind)}" for kind in kinds)
+            old, new = (
+                "built in" if kind is None else f"the variant {shown(kind)}" for kind in kinds
+            )
             raise self._mismatch(f"the method is {old} there, and {new} here")
         with self._naming_the_file(space):
             engine = Engine(settings, seed_word(seed), space.box, space.kinds, saved=self._fields)
