@@ -20,7 +20,7 @@ from ._util.moved import leave_forwarding_addresses
 _HOMES = {
     "_compare.compare": ["compare"],
     "_compare.comparison": ["Comparison"],
-    "_problem.constraints": ["Constraint"],
+    "_problem.constraints": ["Constraint", "ReturnedConstraint"],
     "_fitting.fit": ["curve_fit"],
     "_fitting.result": ["FitResult", "FitWarning"],
     "_util.locations": ["get_include", "get_library_dir"],
@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     from ._many.result import ManyResult as ManyResult
     from ._minimize import minimize as minimize
     from ._problem.constraints import Constraint as Constraint
+    from ._problem.constraints import ReturnedConstraint as ReturnedConstraint
     from ._problem.variables import Choice as Choice
     from ._problem.variables import Integer as Integer
     from ._problem.variables import Real as Real

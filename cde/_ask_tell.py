@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 from ._binding import Settings
 from ._drive.opening import open_run, open_saved
 from ._problem.bounds import Bounds
-from ._problem.constraints import Constraints, read_constraints
-from ._problem.prepared import Domain
+from ._problem.constraints import Constraints
+from ._problem.prepared import domain_for_asking
 from ._problem.space import Space
-from ._problem.violations import total_violations
+from ._problem.violations import score_constraints, side_by_side
 from ._result import Result
 from ._run.options import LIMITS, Limits, Point, RunOptions, refuse_unknown
 from ._run.reporting import result_of
 from ._run.state import RunState
 from ._run.told import read_values, read_violations
-from ._util.checks import as_count
+from ._util.checks import Array, as_count
 from ._util.files import FilePath, read_path
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class Run:
     _state: RunState
     _autosave: "Autosave | None"
     _is_telling = False
+    _is_open: NDArray[np.bool_] | None = None  # of the points that were asked for
 
     def __init__(self) -> None:
         raise TypeError("A Run comes from a method, as in cde.DE().start(bounds), or Run.load.")
@@ -96,12 +97,29 @@ class Run:
         limit = sys.maxsize if n is None else min(as_count("n", n, 1), sys.maxsize)
         with self._state.lock:
             self._refuse_reentry()
-            self._state.breed_if_due()
-            points = self._state.engine.ask(limit)
-            self._state.asked = len(points)
+            points = self._next_points(limit)
             if self._autosave is not None:
                 self._autosave.save_soon()
         return self._state.space.decode(points)
+
+    def _next_points(self, limit: int) -> Array:
+        state = self._state
+        while True:
+            state.breed_if_due()
+            points = state.engine.ask(limit)
+            state.asked, self._is_open = len(points), None
+            if not (len(points) and (is_open := self._screen(points)) is not None):
+                return points
+            if is_open.any():
+                return points[is_open]
+            self._tell([], None)
+
+    def _screen(self, points: Array) -> NDArray[np.bool_] | None:
+        """Which points pass the constraints that are kept, if there are any."""
+        state = self._state
+        if self._is_open is None and (kept := [c for c in state.conditions if c.is_kept]):
+            self._is_open = ~np.isnan(score_constraints(state.space, kept, points)[0])
+        return self._is_open
 
     def _refuse_reentry(self) -> None:
         if self._is_telling:
@@ -135,19 +153,26 @@ class Run:
         if state.asked == 0:
             advice = "The run has ended; call result()." if self.done else "Call ask() first."
             raise RuntimeError(f"No points are waiting for values. {advice}")
-        numbers = read_values(values, state.asked)
+        points = state.engine.ask(state.asked if state.conditions or state.recording else 0)
+        is_open = self._screen(points)
+        count = state.asked if is_open is None else int(is_open.sum())
+        numbers = read_values(values, count)
         if violations is None and state.needs_violations:
             raise ValueError(
                 "violations is None, but this run was saved with constraints. Pass them again, as "
                 "in Run.load(path, constraints=...), or pass their violations here."
             )
-        totals = None if violations is None else read_violations(violations, state.asked)
-        points = state.engine.ask(state.asked if state.conditions or state.recording else 0)
-        if state.conditions:
-            own = total_violations(state.space, state.conditions, points)
-            totals = own if totals is None else read_violations(np.c_[totals, own], len(own))
-        state.asked = 0
-        state.tell(points, numbers, totals)
+        found = [score_constraints(state.space, state.conditions, points)] if state.conditions else []
+        if violations is not None:
+            _, totals, table, parts = read_violations(violations, count)
+            if is_open is not None:
+                totals, table = _spread(totals, is_open, 0), _spread(table, is_open, np.nan)
+            found.append((numbers, totals, table, parts))
+        if is_open is not None:
+            numbers = _spread(numbers, is_open, np.nan)
+        scores = side_by_side(state.asked, found) if found else (None, None, None)
+        state.asked, self._is_open = 0, None
+        state.tell(points, (numbers, *scores))
         self._skip_own_polish()
         if self._autosave is not None:
             self._autosave.save_soon()
@@ -163,8 +188,16 @@ class Run:
             return result_of(self._state)
 
 
+def _spread(rows: Array | None, is_open: NDArray[np.bool_], filling: float) -> Any:
+    """With a row for each point that was skipped, too."""
+    if rows is None:
+        return None
+    whole = np.full((len(is_open), *rows.shape[1:]), float(filling))
+    whole[is_open] = rows
+    return whole
+
+
 def start_run(settings: Settings, bounds: Bounds, options: RunOptions) -> Run:
     refuse_unknown(options, RunOptions.__annotations__)
-    space = Space(bounds)
-    domain = Domain(space, read_constraints(options.get("constraints"), space, False))
+    domain = domain_for_asking(Space(bounds), options.get("constraints"))
     return Run._around(*open_run(settings, domain, options))

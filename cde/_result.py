@@ -78,6 +78,9 @@ class Result:
         With a dict of bounds, the best point as keyword arguments of the objective; else None.
     constraint_violation
         How far `x` passes the constraints' limits and tolerances, in sum. 0 means feasible.
+    constraint_values
+        The constraints' components at `x`, in the order given. None without constraints, or with
+        over 2,000 components.
     success, status, message
         `success` is true if `x` is feasible, and `fun` is finite and met the target or, without a
         target, the convergence test. That is evidence; no search can prove a global minimum.
@@ -123,6 +126,7 @@ class Result:
     # The defaults serve pickles from before these fields.
     minima: tuple[Minimum, ...] = ()
     fun_stderr: float | None = None
+    constraint_values: Array | None = None
 
     def __repr__(self) -> str:
         import textwrap

@@ -24,6 +24,9 @@ cdef extern from "cde.h" nogil:
     ctypedef struct cde_options
     ctypedef struct cde_run
     ctypedef double (*cde_function)(const double* x, size_t dim, void* data) noexcept nogil
+    ctypedef double (*cde_constrained_function)(
+        const double* x, size_t dim, double* g, void* data
+    ) noexcept nogil
     ctypedef int (*cde_batch_function)(
         const double* x, size_t n, size_t dim, double* out, void* data
     ) noexcept nogil
@@ -53,6 +56,14 @@ cdef int cde_options_set_x0(
 cdef int cde_options_set_init(
     cde_options* options, const double* points, size_t n, size_t dim, cde_error* error
 ) noexcept nogil
+cdef int cde_options_set_constraints(
+    cde_options* options, const double* lower, const double* upper, const double* tol, size_t m,
+    cde_error* error,
+) noexcept nogil
+cdef int cde_options_set_linear(
+    cde_options* options, const double* A, const double* lower, const double* upper, size_t m,
+    size_t dim, cde_error* error,
+) noexcept nogil
 
 cdef int cde_minimize(
     cde_function fun, cde_function violation, void* data, size_t dim, const double* low,
@@ -61,6 +72,10 @@ cdef int cde_minimize(
 cdef int cde_minimize_batch(
     cde_batch_function fun, cde_batch_function violation, void* data, size_t dim, const double* low,
     const double* high, const cde_options* options, double* x, cde_result* result, cde_error* error,
+) noexcept nogil
+cdef int cde_minimize_constrained(
+    cde_constrained_function fun, void* data, size_t dim, const double* low, const double* high,
+    const cde_options* options, double* x, double* g, cde_result* result, cde_error* error,
 ) noexcept nogil
 
 cdef int cde_create(
@@ -78,6 +93,9 @@ cdef int cde_ask(
 ) noexcept nogil
 cdef int cde_tell(
     cde_run* run, const double* values, const double* violations, size_t n, cde_error* error
+) noexcept nogil
+cdef int cde_tell_constrained(
+    cde_run* run, const double* values, const double* g, size_t n, cde_error* error
 ) noexcept nogil
 cdef int cde_get_result(
     const cde_run* run, double* x, cde_result* result, cde_error* error

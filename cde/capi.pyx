@@ -2,7 +2,9 @@
 
 include "_core/api/arguments.pxi"
 include "_core/api/options.pxi"
+include "_core/api/constraints.pxi"
 include "_core/api/runs.pxi"
+include "_core/api/minimizers.pxi"
 include "_core/api/files.pxi"
 include "_core/api/generator.pxi"
 include "_core/api/operators.pxi"

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.exc cimport PyErr_Fetch, PyErr_Restore
-from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.object cimport PyObject
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uintptr_t
@@ -13,7 +13,10 @@ from .._core.base.pace cimport new_pacer
 from .._core.engine.drive cimport Evaluate, Evaluator, Record
 from .._core.engine.exchange cimport Answers
 from .._core.engine.objective cimport Choices, Limits, Objective, Tally, add_component, pack_rows
-from .._core.engine.scoring cimport Condition, Functions, evaluator_for, score_rows
+from .._core.engine.scoring cimport (
+    Condition, Functions, collect_parts, evaluator_for, free_sheets, score_rows,
+)
+from .._core.run.problem cimport Part
 from .._core.run.state cimport CALLBACK, RUNNING, State
 
 
@@ -93,7 +96,8 @@ cdef ErrorCode record_rows(
 
 @cython.final
 cdef class Scorer(Caller):
-    """Calls an objective, which may be None, and constraints: each a Callee, limits and a name.
+    """Calls an objective, which may be None, and constraints: each a Callee, or None if the
+    objective returns it; its limits; its parts; and a name.
 
     `choices` maps a column to its numeric options. The GIL is released if one function is compiled.
     """
@@ -109,6 +113,7 @@ cdef class Scorer(Caller):
     def __cinit__(self, Callee fun, list conditions not None, dict choices not None, size_t dim):
         cdef Condition* condition
         cdef const double[::1] low, high
+        cdef bint returns_pair = False
         cdef size_t c
         callees = [each[0] for each in conditions] + ([] if fun is None else [fun])
         self.dim, self.owners = dim, [fun, conditions, choices]
@@ -118,25 +123,32 @@ cdef class Scorer(Caller):
             self.needs_alarm |= isinstance(each, UserObjective)
         if choices:
             self.read_choices(choices)
-        self.conditions = <Condition*>PyMem_Malloc(len(conditions) * sizeof(Condition))
+        self.conditions = <Condition*>PyMem_Calloc(len(conditions), sizeof(Condition))
         if self.conditions == NULL:
             raise MemoryError
         for c in range(<size_t>len(conditions)):
             condition = self.conditions + c
-            g, low, high, name = conditions[c]
-            self.connect(g, &condition.g, True)
+            g, low, high, parts, name = conditions[c]
+            condition.parts, condition.is_returned = parts_in(parts), g is None
+            self.functions.keeps_feasible |= condition.parts.is_kept != 0
+            returns_pair |= g is None
+            if g is not None:
+                self.connect(g, &condition.g, True)
             condition.limits, condition.name = Limits(&low[0], &high[0], low.shape[0]), name
-        self.functions = Functions(NULL, self.conditions, len(conditions), False,
-                                   bool(self.python_functions))
+        self.functions.conditions, self.functions.condition_count = self.conditions, len(conditions)
+        self.functions.point_by_point = bool(self.python_functions)
         if fun is None:
             return
-        self.connect(fun, &self.fun, False)
+        if isinstance(fun, PythonFunction):
+            (<PythonFunction>fun).returns_pair = returns_pair
+        self.connect(fun, &self.fun, returns_pair)
         self.functions.fun = &self.fun
         self.evaluator = evaluator_for(&self.functions)
         if self.python_functions:
             self.evaluator.pacer = new_pacer(2e-4, 1)
 
     def __dealloc__(self):
+        free_sheets(&self.functions)
         PyMem_Free(self.conditions)
 
     cdef int read_choices(self, dict choices) except -1:
@@ -177,7 +189,10 @@ cdef class Scorer(Caller):
             return path.drive(self.state, &self.evaluator, pause_after, stepwise, error)
 
     def score(self, const double[:, ::1] points not None):
-        """The values and the violations of rows. Those of an absent function are 0."""
+        """The values and violations of rows, with 0 for an absent function; then the constraints'
+        components and their parts, or None.
+        """
+        cdef Answers answers
         cdef size_t count = points.shape[0], k
         cdef Error error
         if <size_t>points.shape[1] != self.dim:
@@ -186,11 +201,18 @@ cdef class Scorer(Caller):
         cdef double** rows = <double**>data_of(addresses)
         for k in range(count):
             rows[k] = <double*>&points[k, 0]
+        self.functions.filled = 0
         if self.functions.fun != NULL or self.functions.condition_count:
             with alarm_on(&self.alarmed):
                 check(self.score_into(rows, count, data_of(values), data_of(violations), &error),
                       &error)
-        return values, violations
+        if self.functions.condition_count:
+            answers = Answers(count, data_of(values), data_of(violations), NULL, NULL, 0)
+            collect_parts(&self.functions, &answers)
+            if answers.parts:
+                return (values, violations, table_of(answers.outputs, count, answers.width),
+                        table_of(answers.parts, answers.width, sizeof(Part) // sizeof(double)))
+        return values, violations, None, None
 
     cdef ErrorCode score_into(
         self, double** rows, size_t count, double* values, double* violations, Error* error
@@ -209,7 +231,7 @@ def total_excess(const double[:, ::1] values not None, const double[::1] low not
     cdef Py_ssize_t i, k
     cdef Tally tally
     for i in range(values.shape[0]):
-        tally = Tally(Limits(&low[0], &high[0], low.shape[0]), 0, 0)
+        tally = Tally(Limits(&low[0], &high[0], low.shape[0]), 0, 0, NULL, 0)
         for k in range(values.shape[1]):
             add_component(&tally, values[i, k])
         out[i] = tally.excess
@@ -218,14 +240,18 @@ def total_excess(const double[:, ::1] values not None, const double[::1] low not
 
 @cython.final
 cdef class RowsCaller(Caller):
-    """`score` takes rows of points, and returns their values and their violations or None."""
+    """`score` takes rows of points, and returns what `Scorer.score` does."""
 
     cdef object score
+    cdef list pieces  # of the components since the last answer
+    cdef object outputs, parts
 
     def __cinit__(self, score, size_t dim, bint gives_violations, bint takes_batches):
         self.score, self.dim = score, dim
         self.evaluator.evaluate, self.evaluator.data = <Evaluate><void*>call_on_rows, <void*>self
-        self.evaluator.gives_violations = gives_violations
+        self.evaluator.gives_violations, self.pieces = gives_violations, []
+        if gives_violations:
+            self.evaluator.collect = collect_pieces
         self.evaluator.takes_batches = takes_batches
         self.evaluator.pacer = new_pacer(2e-3, 1 if takes_batches else 2**20)
 
@@ -246,5 +272,37 @@ cdef ErrorCode call_on_rows(
     copy_into(values, scores[0], total)
     if violations:
         copy_into(violations, scores[1], total)
+        (<RowsCaller>data).pieces.append(scores)
     count[0] = total
     return OK
+
+
+cdef void collect_pieces(void* data, Answers* answers) noexcept with gil:
+    cdef RowsCaller caller = <RowsCaller>data
+    cdef PyObject* failure[3]  # the objective's, if it has just failed
+    cdef const double[:, ::1] outputs
+    PyErr_Fetch(&failure[0], &failure[1], &failure[2])
+    pieces, caller.pieces = caller.pieces, []
+    try:
+        caller.outputs, caller.parts = joined_components(pieces)
+        if caller.parts is not None:
+            outputs = caller.outputs
+            answers.parts, answers.width = parts_in(caller.parts), outputs.shape[1]
+            answers.outputs = &outputs[0, 0]
+    finally:
+        PyErr_Restore(failure[0], failure[1], failure[2])
+
+
+def joined_components(list pieces not None):
+    """The components and parts of consecutive scores. Rows that have none, or others, are NaN."""
+    known = [piece for piece in pieces if piece[3] is not None]
+    if not known:
+        return None, None
+    first, parts = known[0][2:]
+    if len(pieces) == 1:
+        return first, parts
+    return np.concatenate([
+        table if table is not None and table.shape[1] == len(parts)
+        else np.full((len(values), len(parts)), np.nan)
+        for values, _, table, _ in pieces
+    ]), parts

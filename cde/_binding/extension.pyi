@@ -5,10 +5,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Array = NDArray[np.float64]
+_Scores = tuple[_Array, _Array | None, _Array | None, _Array | None]
 
 MAX_DIM: int
 MAX_POPULATION: int
 MAX_COORDINATES: int
+MAX_PARTS: int
+MAX_LINEAR_ROWS: int
+MAX_LINEAR_NUMBERS: int
 HEADER_BYTES: int
 ADD_COMPONENT: int
 REPORT_PENDING_ERROR: int
@@ -33,6 +37,7 @@ class Settings:
     def numbers(self) -> dict[str, float]: ...
     def clear_limits(self) -> None: ...
     def leave_polish_to_caller(self) -> None: ...
+    def constrain(self, linear: _Array | None, keeps_feasible: bool, parts: _Array | None) -> None: ...
     def drop_finish(self) -> bool: ...
     def leave_trials_to(self, variant: object) -> None: ...
     def converge_by_deviation(self, atol: float, rtol: float) -> None: ...
@@ -92,21 +97,22 @@ class Scorer(Caller):
     def __init__(
         self,
         fun: Callee | None,
-        conditions: list[tuple[Callee, _Array, _Array, bytes]],
+        conditions: list[tuple[Callee | None, _Array, _Array, _Array, bytes]],
         choices: dict[int, _Array],
         dim: int,
     ) -> None: ...
-    def score(self, points: _Array) -> tuple[_Array, _Array]: ...
+    def score(self, points: _Array) -> tuple[_Array, _Array, _Array | None, _Array | None]: ...
 
 class RowsCaller(Caller):
     def __init__(
         self,
-        score: Callable[[_Array], tuple[_Array, _Array | None]],
+        score: Callable[[_Array], _Scores],
         dim: int,
         gives_violations: bool,
         takes_batches: bool,
     ) -> None: ...
 
+def joined_components(pieces: list[_Scores]) -> tuple[_Array | None, _Array | None]: ...
 def total_excess(values: _Array, low: _Array, high: _Array) -> _Array: ...
 def is_capsule(candidate: object) -> bool: ...
 def read_capsule(capsule: object) -> tuple[str, int, int]: ...
@@ -142,6 +148,8 @@ class Snapshot(TypedDict):
     scatter: float
     fun_stderr: float
     refuted: bool
+    is_skipped: bool  # the objective was not called at the best point
+    components: tuple[_Array, _Array, _Array] | None  # their values there, parts and spreads
 
 class Engine:
     def __init__(
@@ -154,6 +162,7 @@ class Engine:
         init: _Array | None = None,
         init_values: _Array | None = None,
         init_violations: _Array | None = None,
+        init_outputs: _Array | None = None,
         saved: Fields | None = None,
         outputs: int = 0,
     ) -> None: ...
@@ -188,14 +197,16 @@ class Engine:
     def ask(self, limit: int) -> _Array: ...
     def batch(self) -> tuple[_Array, NDArray[np.bool_]]: ...
     def tell(
-        self, values: _Array, violations: _Array | None = None, outputs: _Array | None = None
+        self, values: _Array, violations: _Array | None = None, outputs: _Array | None = None, parts: _Array | None = None
     ) -> None: ...
+    def restated(self, violations: _Array, outputs: _Array, parts: _Array) -> _Array: ...
     def tell_at(
         self,
         first: int,
         values: _Array,
         violations: _Array | None = None,
         outputs: _Array | None = None,
+        parts: _Array | None = None,
     ) -> None: ...
     def close_gaps(self) -> None: ...
     def outputs(self) -> tuple[_Array, _Array, _Array]: ...

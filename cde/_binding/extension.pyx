@@ -11,21 +11,26 @@ from .._core.base.errors cimport ABORTED, NO_MEMORY, OK, Error, ErrorCode
 from .._core.base.pace cimport next_stride
 from .._core.base.rng cimport RNG_LANES, Rng
 from .._core.engine.exchange cimport Answers, pending_count
+from .._core.engine.migration cimport Migrant
 from .._core.engine.objective cimport pack_rows
 from .._core.engine.report cimport is_success, reported_size
 from .._core.methods.agreement cimport visible_scatter
 from .._core.methods.sweep cimport share_spent
-from .._core.run.problem cimport Problem
+from .._core.operators.violation cimport is_skipped
+from .._core.run.problem cimport Part, Problem
 from .._core.run.space cimport outputs_of, point_of
-from .._core.run.state cimport MAX_TIME, POLISHING, Score, Space, State, Status
+from .._core.run.state cimport MAX_TIME, POLISHING, Space, State, Status
 
-from .._core.run cimport settings as rules
+from .._core.run cimport problem as problems, settings as rules
 
 import numpy as np
 
 MAX_DIM = rules.MAX_DIM
 MAX_POPULATION = rules.MAX_POPULATION
 MAX_COORDINATES = rules.MAX_COORDINATES
+MAX_PARTS = problems.MAX_PARTS
+MAX_LINEAR_ROWS = problems.MAX_LINEAR_ROWS
+MAX_LINEAR_NUMBERS = problems.MAX_LINEAR_NUMBERS
 
 cdef object empty = np.empty, zeros = np.zeros
 cdef Path path
@@ -80,6 +85,18 @@ cdef inline const double* first_of(const double[::1] numbers) except? NULL:
     return &numbers[0] if numbers.shape[0] else NULL
 
 
+cdef const Part* parts_in(const double[:, ::1] table) except NULL:
+    if table.shape[0] == 0 or table.shape[1] * sizeof(double) != sizeof(Part):
+        raise ValueError("Expected a row of six numbers for each part.")
+    return <const Part*>&table[0, 0]
+
+
+cdef table_of(const void* numbers, size_t count, size_t width):
+    table = empty((count, width))
+    memcpy(data_of(table), numbers, count * width * sizeof(double))
+    return table
+
+
 cdef array_of(double** rows, size_t count, size_t dim):
     points = empty((count, dim))
     pack_rows(data_of(points), rows, count, dim)
@@ -104,21 +121,19 @@ include "callers.pxi"
 
 def pass_round(list islands not None):
     """Each engine gets the best point that the one before it had. All are of one problem."""
-    cdef State* state = (<Engine?>islands[len(islands) - 1]).state
-    cdef size_t stride = state.stride
-    cdef double[:, ::1] rows = empty((2, stride))
-    cdef Score[2] scores
-    cdef int turn = 0
-    memcpy(&rows[0, 0], state.best_row, stride * sizeof(double))
-    scores[0] = state.best
+    cdef Migrant migrant
+    cdef State* state
+    bests = []
     for island in islands:
         state = (<Engine?>island).state
-        if state.stride != stride:
-            raise ValueError("Expected engines of one problem.")
-        memcpy(&rows[1 - turn, 0], state.best_row, stride * sizeof(double))
-        scores[1 - turn] = state.best
-        path.take_migrant(state, &rows[turn, 0], scores[turn])
-        turn = 1 - turn
+        violation = path.best_violation(state) if state.best.violation >= 0 else -1.0
+        row = table_of(state.best_row, 1, state.stride)
+        bests.append((row, state.space.outputs, state.best.value, violation))
+    for island, best in zip(islands, bests[len(bests) - 1:] + bests):
+        row, migrant.outputs, migrant.score.value, migrant.score.violation = best
+        state, migrant.row = (<Engine>island).state, data_of(row)
+        if row.size == state.stride:
+            path.take_migrant(state, &migrant)
 
 
 cdef class Engine:
@@ -134,6 +149,7 @@ cdef class Engine:
         const double[:, ::1] init=None,
         const double[::1] init_values=None,
         const double[::1] init_violations=None,
+        const double[:, ::1] init_outputs=None,
         Fields saved=None,
         size_t outputs=0,
     ):
@@ -143,6 +159,7 @@ cdef class Engine:
         cdef ErrorCode code
         memset(&problem, 0, sizeof(Problem))
         chosen.seed, problem.outputs = seed, outputs
+        problem.region = settings.region
         problem.dim, problem.low, problem.high = box.shape[1], &box[0, 0], &box[1, 0]
         if x0 is not None:
             problem.x0 = &x0[0]
@@ -152,6 +169,8 @@ cdef class Engine:
             problem.init_values = &init_values[0]
         if init_violations is not None:
             problem.init_violations = &init_violations[0]
+        if init_outputs is not None:
+            problem.init_outputs = &init_outputs[0, 0]
         if kinds is not None:
             problem.kinds = &kinds[0]
         if saved is not None:
@@ -202,7 +221,7 @@ cdef class Engine:
 
     @property
     def best_violation(self):
-        return max(self.state.best.violation, 0.0)
+        return path.best_violation(self.state)
 
     @property
     def saw_violation(self):
@@ -240,9 +259,12 @@ cdef class Engine:
         const double[::1] values not None,
         const double[::1] violations=None,
         const double[:, ::1] outputs=None,
+        const double[:, ::1] parts=None,
     ):
-        """Answers the first points that `ask` gives."""
-        cdef Answers answers = self.read_answers(values, violations, outputs)
+        """Answers the first points that `ask` gives. `parts` describes the outputs, if they are
+        the constraints' components.
+        """
+        cdef Answers answers = self.read_answers(values, violations, outputs, parts)
         cdef double** rows
         if answers.count > path.ask(self.state, &rows):
             raise ValueError(f"Got {answers.count} values for fewer points.")
@@ -256,16 +278,25 @@ cdef class Engine:
         const double[::1] values not None,
         const double[::1] violations=None,
         const double[:, ::1] outputs=None,
+        const double[:, ::1] parts=None,
     ):
         """Answers pending points by number, in any order. It leaves max_time to the caller."""
-        cdef Answers answers = self.read_answers(values, violations, outputs)
+        cdef Answers answers = self.read_answers(values, violations, outputs, parts)
         path.tell_at(self.state, first, &answers)
 
+    def restated(self, const double[::1] violations, outputs, parts):
+        """The violations of such answers, under the tolerances in force."""
+        cdef Answers answers = self.read_answers(violations, violations, outputs, parts)
+        copy = np.array(violations)
+        path.restate_violations(self.state, &answers, data_of(copy))
+        return copy
+
     cdef Answers read_answers(
-        self, const double[::1] values, const double[::1] violations, const double[:, ::1] outputs
+        self, const double[::1] values, const double[::1] violations, const double[:, ::1] outputs,
+        const double[:, ::1] parts,
     ) except *:
-        cdef Answers answers = Answers(values.shape[0], first_of(values), NULL, NULL)
-        cdef Py_ssize_t width = self.state.space.outputs
+        cdef Answers answers = Answers(values.shape[0], first_of(values), NULL, NULL, NULL, 0)
+        cdef Py_ssize_t width = self.state.space.outputs if parts is None else parts.shape[0]
         if violations is not None:
             if violations.shape[0] != values.shape[0]:
                 raise ValueError("Expected one violation for each value.")
@@ -274,6 +305,9 @@ cdef class Engine:
             if outputs.shape[0] != values.shape[0] or outputs.shape[1] != width:
                 raise ValueError(f"Expected {width} outputs for each value.")
             answers.outputs = &outputs[0, 0] if answers.count and width else NULL
+        if parts is not None and answers.outputs:
+            answers.parts, answers.width = parts_in(parts), width
+            path.admit_parts(self.state, &answers)
         return answers
 
     def close_gaps(self):
@@ -378,6 +412,7 @@ cdef class Engine:
         population, values, violations = empty((size, state.space.dim)), empty(size), empty(size)
         cdef double* numbers = data_of(values)
         cdef bint are_level = True
+        cdef size_t count = state.constraints.count
         path.report_population(state, data_of(population), numbers, data_of(violations))
         for k in range(size):
             are_level &= numbers[k] == state.sign * state.best.value
@@ -403,6 +438,12 @@ cdef class Engine:
             "scatter": visible_scatter(state),
             "fun_stderr": state.best_error,
             "refuted": state.convergence.refuted,
+            "is_skipped": is_skipped(state, state.best),
+            "components": None if count == 0 or state.best.violation < 0 else (
+                table_of(outputs_of(state, state.best_row), 1, count)[0],
+                table_of(state.constraints.parts, count, sizeof(Part) // sizeof(double)),
+                table_of(state.constraints.spreads, 1, count)[0],
+            ),
         }
 
     def draws(self):

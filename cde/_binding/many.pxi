@@ -57,7 +57,7 @@ cdef class RowRuns:
         Ending[::1] endings not None,
     ):
         self.settings, self.scorer = settings.values, scorer
-        self.owners = box, kinds, init
+        self.owners, self.problem.region = (box, kinds, init, settings), settings.region
         self.seeds, self.starts, self.rows, self.table = seeds, starts, rows, table
         self.x, self.endings = x, endings
         self.problem.dim, self.problem.low, self.problem.high = box.shape[1], &box[0, 0], &box[1, 0]
@@ -109,6 +109,9 @@ cdef class RowRuns:
             self.table[0] = self.rows[self.finished]
             self.scorer.fun.data = &self.table[0]
         self.scorer.evaluator.pacer.stride = 1  # this row may be dearer than the last
+        # Once the parts are known, the rows need not grow.
+        self.problem.region.parts = self.scorer.functions.parts
+        self.problem.region.part_count = self.scorer.functions.joined.width
         return path.start_run(&self.settings, &self.problem, &self.state, error)
 
     cdef void end_run(self) noexcept nogil:
@@ -118,7 +121,7 @@ cdef class RowRuns:
                state.space.dim * sizeof(double))
         look_up_choices(&self.scorer.choices, &self.x[self.finished, 0])
         ending.fun = state.sign * state.best.value
-        ending.constraint_violation = max(state.best.violation, 0.0)
+        ending.constraint_violation = path.best_violation(state)
         ending.nfev, ending.nit = state.evaluations, state.generations
         ending.nan_count, ending.status = state.nan_count, state.status
         ending.success = is_success(state)

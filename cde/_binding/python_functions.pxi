@@ -65,10 +65,13 @@ cdef inline bint is_flat(const ArrayHead* head) noexcept:
 
 
 cdef class PythonFunction(Callee):
-    """It serves one Scorer. `read` makes a float or, for a constraint, a flat array of a result."""
+    """It serves one Scorer. `read` makes a float or, for a constraint, a flat array of a result.
+
+    For an objective that returns its constraints too, it makes a pair of those.
+    """
 
     cdef object fun, read
-    cdef bint failed
+    cdef bint failed, returns_pair
 
     cdef call(self, const double* point):
         raise TypeError("PythonFunction is only a base class.")
@@ -104,15 +107,20 @@ cdef bint are_floats(items) except -1:
     return True
 
 
-cdef int python_components(
+cdef double python_components(
     const double* x, size_t _dim, PythonFunction function, Tally* tally
-) except -1:
+) except? -1:
     cdef const double* values
     cdef const double[::1] view
     cdef Py_ssize_t count = 0, k
+    cdef double value = 0
     function.failed = True
     returned = function.call(x)
-    if PyFloat_Check(returned):
+    if function.returns_pair:
+        value, returned = function.read(returned)
+        view = returned
+        values, count = first_of(view), view.shape[0]
+    elif PyFloat_Check(returned):
         add_component(tally, PyFloat_AsDouble(returned))
     elif type(returned) is NDARRAY and is_flat(<ArrayHead*><PyObject*>returned):
         values = (<ArrayHead*><PyObject*>returned).data
@@ -126,16 +134,16 @@ cdef int python_components(
     for k in range(count):
         add_component(tally, values[k])
     function.failed = False
-    return 0
+    return value
 
 
 cdef double python_value_with_gil(const double* x, size_t dim, void* data) except? -1 with gil:
     return python_value(x, dim, <PythonFunction>data)
 
 
-cdef int python_components_with_gil(
+cdef double python_components_with_gil(
     const double* x, size_t dim, void* data, Tally* tally
-) except -1 with gil:
+) except? -1 with gil:
     return python_components(x, dim, <PythonFunction>data, tally)
 
 

@@ -2,12 +2,15 @@
 
 from .._core.base.errors cimport Error
 from .._core.engine cimport named_settings as named
+from .._core.run.problem cimport Part, Region
 
 
 cdef class Settings:
     cdef rules.Settings values
     cdef public int islands  # 0 for one plain population
     cdef readonly object variant  # the user's own, or None
+    cdef Region region
+    cdef object region_owners
 
     def __cinit__(self, str method=None):
         cdef Error error
@@ -37,6 +40,7 @@ cdef class Settings:
     def copy(self):
         cdef Settings twin = Settings.__new__(Settings)
         twin.values, twin.islands, twin.variant = self.values, self.islands, self.variant
+        twin.region, twin.region_owners = self.region, self.region_owners
         return twin
 
     @property
@@ -59,6 +63,16 @@ cdef class Settings:
 
     def leave_polish_to_caller(self):
         self.values.polish = rules.CALLERS_POLISH
+
+    def constrain(
+        self, const double[:, ::1] linear, bint keeps_feasible, const double[:, ::1] parts
+    ):
+        """The arrays may be None. `linear` has a column for each variable, and two for limits."""
+        self.region, self.region_owners = Region(NULL, 0, keeps_feasible, NULL, 0), (linear, parts)
+        if linear is not None:
+            self.region.linear, self.region.linear_count = &linear[0, 0], linear.shape[0]
+        if parts is not None:
+            self.region.parts, self.region.part_count = parts_in(parts), parts.shape[0]
 
     def drop_finish(self):
         """Returns whether there was one to drop."""

@@ -42,7 +42,7 @@ class Referee:
         problem = PreparedProblem(task.objective(self._noise), [])
         self.space, self.trace, self.out_of_bounds = problem.space, Trace(), 0
         self.budget = task.budget()
-        self._score: Callable[[Array], tuple[Array, object]] = (
+        self._score: Callable[[Array], tuple[Array, Any, Any, Any]] = (
             problem.scorer().score if problem.is_direct else problem.score_rows
         )
         kinds = np.full(self.space.dim, REAL) if self.space.kinds is None else self.space.kinds

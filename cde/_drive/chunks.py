@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._binding import joined_components
 from .._problem.compiled import one_at_a_time
 from .._problem.prepared import PreparedProblem
+from .._problem.violations import Scores
 from .._util.checks import Array
 from .._util.seeds import Noise, run_noise
 from .pools.cancellation import Cancelled
@@ -21,7 +23,8 @@ class Chunk(NamedTuple):
 
 
 class Answer(NamedTuple):
-    scores: list[tuple[float, float]]  # the value and violation of the chunk's first points
+    done: int  # how many of the chunk's first points have their scores
+    scores: Scores
     seconds: float
     slowest: float  # seconds for one point
     failure: Failure | None
@@ -46,19 +49,22 @@ class ChunkTask:
         problem = self._problem.with_noise(noise)
         score = problem.scorer().score if problem.is_direct else problem.score_rows
         step = chunk.step if problem.takes_rows else 1
-        scores: list[tuple[float, float]] = []
+        pieces: list[Any] = []
         began = now = time.perf_counter()
-        slowest, failure = 0.0, None
+        done, slowest, failure = 0, 0.0, None
         try:
-            while (done := len(scores)) < len(chunk.points) and now - began <= chunk.patience:
+            while done < len(chunk.points) and now - began <= chunk.patience:
                 noise.drawn = chunk.first + done
-                values, violations = score(chunk.points[done : done + step])
-                excess = [0.0] * len(values) if violations is None else violations.tolist()
-                scores.extend(zip(values.tolist(), excess, strict=True))
-                before, now = now, time.perf_counter()
-                slowest = max(slowest, (now - before) / (len(scores) - done))
+                pieces.append(score(chunk.points[done : done + step]))
+                before, now, count = now, time.perf_counter(), len(pieces[-1][0])
+                done, slowest = done + count, max(slowest, (now - before) / count)
         except Cancelled:
             raise
         except BaseException as error:
             failure = Failure(error)
-        return Answer(scores, now - began, slowest, failure)
+        values = np.concatenate([[], *(piece[0] for piece in pieces)])
+        scores: Scores = values, None, None, None
+        if problem.conditions:
+            violations = np.concatenate([[], *(piece[1] for piece in pieces)])
+            scores = values, violations, *joined_components(pieces)
+        return Answer(done, scores, now - began, slowest, failure)

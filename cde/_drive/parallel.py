@@ -91,9 +91,8 @@ class Parallel:
         return consult(engine, stops, generations)
 
     def tell(self, chunk: Chunk, answer: Answer) -> None:
-        if answer.scores:
-            values, violations = np.array(answer.scores).T.copy()
-            self._run.tell_at(chunk.first, chunk.points[: len(values)], values, violations)
+        if answer.done:
+            self._run.tell_at(chunk.first, chunk.points[: answer.done], answer.scores)
 
     def _is_better_here(self) -> bool:
         if not self._may_work_here or self._engine.early_count:
@@ -156,7 +155,7 @@ class Parallel:
         self._has_progressed = True
         if answer.failure is not None:
             raise answer.failure.error
-        self._sharing.note(answer.seconds, len(answer.scores), answer.slowest)
-        if left := range(chunk.first + len(answer.scores), chunk.first + len(chunk.points)):
+        self._sharing.note(answer.seconds, answer.done, answer.slowest)
+        if left := range(chunk.first + answer.done, chunk.first + len(chunk.points)):
             self._unsent.append(left)
             self._round = []

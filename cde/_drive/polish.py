@@ -85,13 +85,14 @@ class LocalObjective:
                 run.engine.resume_polish(point)
                 points = run.engine.ask(1)
                 with np.errstate(**self._users_errstate):
-                    values, violations = self._problem.score_rows(points)
-                run.tell(points, values, violations)
+                    scores = self._problem.score_rows(points)
+                run.tell(points, scores)
             except BaseException as error:
                 self._error = error
                 raise _Unwind from None
             self._seen.add(hash(point.tobytes()))
             self._report()
+        values, violations = scores[:2]
         value = -float(values[0]) if run.maximize else float(values[0])
         return math.inf if math.isnan(value) else value, 0 if violations is None else violations[0]
 

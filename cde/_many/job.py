@@ -1,7 +1,7 @@
 """Fits a chunk of rows: in one compiled loop if it can, else by a call of `minimize` for each."""
 
 import time
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,8 +49,8 @@ class Job:
             options["constraints"] = first_items(constraints, MAX_CONSTRAINTS + 1)
         self._init = None
         if (init := options.get("init")) is not None and not isinstance(init, str):
-            self._init = read_init(init, space, None, None, False)[0]
-            options["init"] = space.decode(self._init)
+            self._init = read_init(init, space, None, None, False)[0].points
+            options["init"] = space.decode(cast(Array, self._init))
 
         self._args = read_args(options.get("args"))
         vectorized = as_flag("vectorized", options.get("vectorized", False))

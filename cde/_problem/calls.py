@@ -10,7 +10,7 @@ from .._util.extras import instance_of
 from .._util.seeds import Noise
 from .builtin import Function, compile_builtin, is_noisy
 from .compiled import compile_objective
-from .jitted import JittedCall, compile_jitted, has_parallel_loop, is_jitted
+from .jitted import JittedCall, Role, compile_jitted, has_parallel_loop, is_jitted
 from .keywords import by_order, place_args
 from .space import Space
 
@@ -27,10 +27,10 @@ class Call:
         args: tuple[Any, ...] = (),
         vectorized: bool = False,
         noise: Noise | None = None,
-        as_constraint: bool = False,
+        role: Role = "objective",
     ) -> None:
         self.fun, self.space, self.args, self.vectorized = fun, space, args, vectorized
-        self.noise, self._as_constraint = noise, as_constraint
+        self.noise, self._role = noise, role
         self.is_noisy = is_noisy(fun)
         self.jitted: JittedCall | None = None
         self.compiled: CompiledObjective | None = None
@@ -40,11 +40,10 @@ class Call:
             self.compiled = compile_builtin(fun, space.dim, noise)
         elif not is_jitted(fun):
             self.compiled = compile_objective(fun, space.dim, args)
-        elif not vectorized and (jitted := compile_jitted(fun, space, args, as_constraint)):
+        elif not vectorized and (jitted := compile_jitted(fun, space, args, role)):
             self.jitted, table = jitted, jitted.table.ctypes.data
-            self.compiled = UserObjective(
-                jitted.cfunc.address, jitted.kind, table, space.dim, jitted
-            )
+            kind = "point" if role == "objective" else "vector"
+            self.compiled = UserObjective(jitted.cfunc.address, kind, table, space.dim, jitted)
         if self.compiled is not None and space.non_numeric:
             raise TypeError(
                 f"fun is compiled, but {space.place('bounds', space.non_numeric[0])} holds other "
@@ -55,10 +54,19 @@ class Call:
 
     def __reduce__(self) -> tuple[Any, ...]:
         given = self.fun, self.space, self.args, self.vectorized, self.noise
-        return Call, (*given, self._as_constraint)
+        return Call, (*given, self._role)
 
     def with_noise(self, noise: Noise) -> "Call":
-        return Call(self.fun, self.space, self.args, self.vectorized, noise)
+        return Call(self.fun, self.space, self.args, self.vectorized, noise, self._role)
+
+    def for_pairs(self) -> "Call":
+        """For an objective that returns a constraint beside its value."""
+        if self.compiled is not None and self.jitted is None:
+            raise TypeError(
+                f"fun is {shown(self.fun)}, which returns one number, but constraints holds a "
+                "ReturnedConstraint. Pass a Python or numba function, or use cde.Constraint."
+            )
+        return Call(self.fun, self.space, self.args, self.vectorized, self.noise, "pair")
 
     @property
     def has_own_threads(self) -> bool:

@@ -8,13 +8,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util.checks import Array, shown, to_array
+from .._util.checks import as_flag, shown, to_array
 from .bounds import HasLimits, first_items, is_ordered
 from .calls import Call, Objective
 from .compiled import is_objective
 from .linear import LinearMap
 from .space import Space
-from .violations import NO_TRUTH_VALUES, Condition
+from .violations import NO_TRUTH_VALUES, Condition, Limits
 
 EQUALITY_TOLERANCE = 1e-4
 MAX_CONSTRAINTS = 100_000
@@ -32,20 +32,47 @@ class Constraint:
     lower, upper : number or array of shape (m,)
         Equal limits make an equality.
     tol : number or array of shape (m,), optional
-        How far `g` may pass a limit. By default 0 for inequalities and 1e-4 for equalities.
+        How far `g` may pass a limit. By default 0 for an inequality. For an equality it is 1e-4,
+        times the constraint's own scale if that is below 1.
+    keep_feasible : bool, default False
+        Never call the objective, or a constraint without this flag, where this one is broken.
     """
 
     g: Objective
     lower: ArrayLike = -math.inf
     upper: ArrayLike = 0.0
     tol: ArrayLike | None = None
+    keep_feasible: bool = False
 
     def __post_init__(self) -> None:
         _check_function("g", self.g)
-        _widened("Constraint", self.lower, self.upper, self.tol)
+        _limits("Constraint", self.lower, self.upper, self.tol)
+        as_flag("keep_feasible", self.keep_feasible)
 
 
-Constraints: TypeAlias = Constraint | HasLimits | Iterable[Constraint | HasLimits]
+@dataclass(frozen=True, eq=False)
+class ReturnedConstraint:
+    """Limits on what the objective itself returns: ``fun`` then gives ``(value, g)``.
+
+    So one run of a simulation serves both. `g` is a number, or m of them; with
+    ``vectorized=True``, shape (n,) or (n, m).
+
+    Parameters
+    ----------
+    lower, upper, tol
+        As in `Constraint`.
+    """
+
+    lower: ArrayLike = -math.inf
+    upper: ArrayLike = 0.0
+    tol: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        _limits("ReturnedConstraint", self.lower, self.upper, self.tol)
+
+
+AnyConstraint: TypeAlias = Constraint | ReturnedConstraint | HasLimits
+Constraints: TypeAlias = AnyConstraint | Iterable[AnyConstraint]
 
 
 def _check_function(name: str, g: object) -> None:
@@ -53,8 +80,7 @@ def _check_function(name: str, g: object) -> None:
         raise TypeError(f"{name} is {shown(g)}. Pass a function of x.")
 
 
-def _widened(name: str, lower: Any, upper: Any, tol: Any) -> tuple[Array, Array]:
-    """The limits with their tolerance, both in shape (1,) or (m,)."""
+def _limits(name: str, lower: Any, upper: Any, tol: Any) -> Limits:
     given = f"{name} has the limits {shown(lower)} and {shown(upper)}"
     given += "" if tol is None else f", and tol={shown(tol)}"
     arrays = [to_array(each) for each in (lower, upper, 0 if tol is None else tol)]
@@ -72,31 +98,38 @@ def _widened(name: str, lower: Any, upper: Any, tol: Any) -> tuple[Array, Array]
     if tol is None:
         slack = np.where(low == high, EQUALITY_TOLERANCE, 0.0)
     with np.errstate(over="ignore"):
-        return low - slack, high + slack
+        return Limits(low - slack, high + slack, slack * (tol is None))
 
 
 def read_constraints(constraints: object, space: Space, vectorized: bool) -> list[Condition]:
     if constraints is None:
         return []
     if not is_ordered(constraints):
-        return [_condition("constraints", constraints, space, vectorized)]
+        return [_condition("constraints", 0, constraints, space, vectorized)]
     items = first_items(constraints, MAX_CONSTRAINTS + 1)
     if len(items) > MAX_CONSTRAINTS:
         raise ValueError(
             f"constraints has over {MAX_CONSTRAINTS:,} items. Join them as components of one."
         )
-    return [_condition(f"constraints[{i}]", c, space, vectorized) for i, c in enumerate(items)]
+    if sum(isinstance(item, ReturnedConstraint) for item in items) > 1:
+        raise ValueError(
+            "constraints has more than one ReturnedConstraint. Pass one, with a limit for each "
+            "component."
+        )
+    return [_condition(f"constraints[{i}]", i, c, space, vectorized) for i, c in enumerate(items)]
 
 
-def _condition(name: str, given: Any, space: Space, vectorized: bool) -> Condition:
+def _condition(name: str, number: int, given: Any, space: Space, vectorized: bool) -> Condition:
+    if isinstance(given, ReturnedConstraint):
+        return Condition(name, None, _limits(name, given.lower, given.upper, given.tol), number)
+    is_kept = bool(np.any(getattr(given, "keep_feasible", False)))  # SciPy's may be an array
     if isinstance(given, Constraint):
-        g, (low, high) = given.g, _widened(name, given.lower, given.upper, given.tol)
+        g, limits = given.g, _limits(name, given.lower, given.upper, given.tol)
     elif hasattr(given, "lb") and hasattr(given, "ub"):
-        low, high = _widened(name, given.lb, given.ub, None)
+        limits = _limits(name, given.lb, given.ub, None)
         if not hasattr(given, "fun"):
-            limited = np.isfinite(low) | np.isfinite(high)
-            linear = LinearMap(name, getattr(given, "A", None), space, limited)
-            return Condition(name, linear, low, high)
+            linear = LinearMap(name, getattr(given, "A", None), space, given.lb, given.ub)
+            return Condition(name, linear, limits, number, is_kept)
         g = given.fun
         _check_function(f"{name}.fun", g)
     else:
@@ -108,9 +141,9 @@ def _condition(name: str, given: Any, space: Space, vectorized: bool) -> Conditi
             "NonlinearConstraint or Bounds."
         )
     try:
-        call = Call(g, space, (), vectorized, as_constraint=True)
+        call = Call(g, space, (), vectorized, role="constraint")
     except (TypeError, ValueError) as error:
         raise type(error)(name + ": " + str(error).replace("fun is", "g is")) from None
     if any(str(each.return_type) == "bool" for each in getattr(g, "nopython_signatures", ())):
         raise TypeError(f"{name} returns True or False. {NO_TRUTH_VALUES}")
-    return Condition(name, call, low, high)
+    return Condition(name, call, limits, number, is_kept)

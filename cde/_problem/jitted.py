@@ -9,7 +9,7 @@ import ctypes
 import warnings
 from contextlib import suppress
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,10 +19,12 @@ from .._util.extras import instance_of
 from .keywords import Variable, by_position, place_args
 from .space import Space
 
+Role: TypeAlias = Literal["objective", "constraint", "pair"]  # the last returns both
+
 _MOST_ITEMS = 1000  # numba's limit for a tuple
 _SIGNATURES = {
     "point": "float64(CPointer(float64), uintp, CPointer(voidptr))",
-    "vector": "void(CPointer(float64), uintp, CPointer(voidptr), voidptr)",
+    "vector": "float64(CPointer(float64), uintp, CPointer(voidptr), voidptr)",
 }
 
 
@@ -51,7 +53,7 @@ def has_parallel_loop(cfunc: Any) -> bool:
 
 
 def compile_jitted(
-    fun: Any, space: Space, args: tuple[Any, ...], as_constraint: bool
+    fun: Any, space: Space, args: tuple[Any, ...], role: Role
 ) -> "JittedCall | None":
     """None if `fun` has to be called through Python, which then says what is wrong with it."""
     forms = []
@@ -61,7 +63,7 @@ def compile_jitted(
         forms.append((POINT, *args))
     for arguments in filter(None, forms):
         with suppress(NoCompiledForm):
-            return JittedCall(fun, arguments, space, as_constraint)
+            return JittedCall(fun, arguments, space, role)
     return None
 
 
@@ -70,12 +72,11 @@ class JittedCall:
 
     Attributes
     ----------
-    kind : "point" if the C function returns a number, and "vector" if it adds up components
-    table : its data. The first entry is that of the first array or number.
+    table : the C function's data. The first entry is that of the first array or number.
     """
 
     def __init__(
-        self, fun: Any, arguments: tuple[Any, ...], space: Space, as_constraint: bool
+        self, fun: Any, arguments: tuple[Any, ...], space: Space, role: Role
     ) -> None:
         import numba
 
@@ -90,16 +91,16 @@ class JittedCall:
         self._locals: dict[str, Any] = {}
         texts = list(map(self._text, arguments))
         signature = self._signature(writable=True)
-        self.kind = "vector" if as_constraint else "point"
+        kind = "point" if role == "objective" else "vector"  # which adds up components
         call = [
-            f"def wrapper(x, dim, table{', tally' * as_constraint}):",
+            f"def wrapper(x, dim, table{', tally' * (kind == 'vector')}):",
             f"sizes = carray(table[{len(self._arrays)}], {len(self._sizes)}, intp)",
             *self._lines,
             # Through a tuple, or code with inline="always" would take the wrapper's options.
             f"result = (fun,)[0]({', '.join(texts)})",
         ]
-        ending = self._adding(signature.return_type) if as_constraint else ["return result"]
-        key = fun, _Version(fun, signature), self.kind, tuple(self._locals.items())
+        ending = self._ending(signature.return_type, role)
+        key = fun, _Version(fun, signature), kind, tuple(self._locals.items())
         self.cfunc = _compile(*key, (*call, *ending), *self._constants)
         if has_parallel_loop(self.cfunc):
             lines = *call, "report_pending_error()", *ending
@@ -190,16 +191,28 @@ class JittedCall:
         self._constants.append(value)
         return f"constant_{len(self._constants) - 1}"
 
-    def _adding(self, kind: Any) -> list[str]:
+    def _ending(self, kind: Any, role: Role) -> list[str]:
+        types = self._numba.types
+        if role == "constraint":
+            return [*self._adding(kind), "return 0.0"]
+        if isinstance(kind, types.BaseTuple) != (role == "pair"):
+            raise NoCompiledForm
+        if role == "objective":
+            return ["return result"]
+        if len(kind) != 2:
+            raise NoCompiledForm
+        return ["value = result[0]", "given = result[1]", *self._adding(kind[1], "given"), "return value"]
+
+    def _adding(self, kind: Any, name: str = "result") -> list[str]:
         types = self._numba.types
         numbers = types.Integer, types.Float
         if isinstance(kind, numbers):
-            return ["add_component(tally, result)"]
+            return [f"add_component(tally, {name})"]
         if isinstance(kind, types.BaseTuple) and all(isinstance(k, numbers) for k in kind):
-            return [f"add_component(tally, result[{k}])" for k in range(len(kind))]
+            return [f"add_component(tally, {name}[{k}])" for k in range(len(kind))]
         is_flat = isinstance(kind, types.List) or (isinstance(kind, types.Array) and kind.ndim == 1)
         if is_flat and isinstance(kind.dtype, numbers):
-            return ["for k in range(len(result)): add_component(tally, result[k])"]
+            return [f"for k in range(len({name})): add_component(tally, {name}[k])"]
         raise NoCompiledForm
 
 

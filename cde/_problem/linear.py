@@ -1,19 +1,25 @@
-"""The left side of a linear constraint."""
+"""Linear constraints: their products, and the polytope that they bound."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._binding import MatrixProduct
+from .._binding import MAX_LINEAR_NUMBERS, MAX_LINEAR_ROWS, MatrixProduct
 from .._util.checks import Array, shown, to_array
 from .space import Space
 
 
 class LinearMap:
-    """A matrix times each point; None is the identity. `limited` says which rows matter."""
+    """A matrix times each point; None is the identity.
 
-    def __init__(self, name: str, matrix: Any, space: Space, limited: NDArray[np.bool_]) -> None:
+    Attributes
+    ----------
+    table : its rows and then their limits, for the polytope; None if it cannot be part of that
+    """
+
+    def __init__(self, name: str, matrix: Any, space: Space, lower: Any, upper: Any) -> None:
+        limits = np.column_stack(np.broadcast_arrays(to_array(lower), to_array(upper)))
+        limited = np.isfinite(limits).any(axis=1)
         shape, rows, columns, weights = _entries(name, matrix, space.dim)
         if shape[1:] != (space.dim,) or len(limited) not in (1, shape[0]):
             raise ValueError(
@@ -32,12 +38,27 @@ class LinearMap:
                 f"{name} involves {space.place('bounds', int(j))}, which is not a number. Give it "
                 "the coefficient 0, or use cde.Constraint."
             )
+        self.table: Array | None = None
+        # The engine knows only the index of a choice.
+        if _fits(shape[0], space.dim) and not np.isin(self._columns, list(space.choices())).any():
+            self.table = np.zeros((shape[0], space.dim + 2))
+            np.add.at(self.table, (self._rows, self._columns), self._weights)
+            self.table[:, -2:] = limits
 
     def terms(self) -> tuple[Any, ...]:
         return self._rows, self._columns, self._weights
 
     def callee(self) -> MatrixProduct:
         return MatrixProduct(self._starts, self._columns, self._weights, self._dim)
+
+
+def _fits(rows: int, dim: int) -> bool:
+    return 0 < rows <= MAX_LINEAR_ROWS and rows * dim <= MAX_LINEAR_NUMBERS
+
+
+def polytope_of(maps: list[LinearMap], dim: int) -> Array | None:
+    tables = [each.table for each in maps if each.table is not None]
+    return np.vstack(tables) if _fits(sum(map(len, tables)), dim) else None
 
 
 def _entries(name: str, matrix: Any, dim: int) -> tuple[tuple[int, ...], Any, Any, Array]:

@@ -1,15 +1,20 @@
 """A problem in the form that every run takes: it says how the engine's rows become calls."""
 
 from copy import copy
-from typing import Self
+from functools import partial
+from typing import Any, Self
 
-from .._binding import Caller, RowsCaller, Scorer
+from .._binding import Caller, RowsCaller, Scorer, Settings
 from .._util.checks import Array, shown, to_array, to_float
 from .._util.seeds import Noise
 from .calls import Call
+from .constraints import read_constraints
+from .linear import LinearMap, polytope_of
 from .pointers import function_pointer
 from .space import Space
-from .violations import Condition, scorer_of, total_violations
+from .violations import Condition, Scores, score_by_rows, scorer_of
+
+_PAIR_HINT = " If the second item is a constraint, pass constraints=cde.ReturnedConstraint()."
 
 
 class Domain:
@@ -17,6 +22,23 @@ class Domain:
 
     def __init__(self, space: Space, conditions: list[Condition]) -> None:
         self.space, self.conditions = space, conditions
+        self.returned = next((each for each in conditions if each.g is None), None)
+
+    def constrain(self, settings: Settings, parts: Array | None = None) -> None:
+        if self.conditions:
+            maps = [each.g for each in self.conditions if isinstance(each.g, LinearMap)]
+            keeps = any(each.is_kept for each in self.conditions)
+            settings.constrain(polytope_of(maps, self.space.dim), keeps, parts)
+
+
+def domain_for_asking(space: Space, constraints: object) -> Domain:
+    domain = Domain(space, read_constraints(constraints, space, False))
+    if domain.returned is not None:
+        raise TypeError(
+            f"{domain.returned.name} is a ReturnedConstraint, but here you call the objective. "
+            "Leave it out, and pass what that returns as tell(values, violations)."
+        )
+    return domain
 
 
 class PreparedProblem(Domain):
@@ -32,7 +54,7 @@ class PreparedProblem(Domain):
 
     def __init__(self, objective: Call, conditions: list[Condition]) -> None:
         super().__init__(objective.space, conditions)
-        self.objective = objective
+        self.objective = objective = objective.for_pairs() if self.returned else objective
         self.is_direct = not objective.is_vectorized
         self.is_compiled = objective.compiled is not None
         for condition in conditions:
@@ -50,7 +72,8 @@ class PreparedProblem(Domain):
         )
 
     def scorer(self) -> Scorer:
-        return scorer_of(self.space, self.objective.callee(self.read_value), self.conditions)
+        read = self.read_value if self.returned is None else partial(_read_pair, self.returned)
+        return scorer_of(self.space, self.objective.callee(read), self.conditions)
 
     @property
     def calls(self) -> list[Call]:
@@ -82,17 +105,39 @@ class PreparedProblem(Domain):
             noise.drawn = evaluations
             self.objective = self.with_noise(noise).objective
 
-    def score_rows(self, points: Array) -> tuple[Array, Array | None]:
-        """The values of one or more rows, and their violations if there are constraints."""
+    def score_rows(self, points: Array) -> Scores:
+        """Of one or more rows. Without constraints, all but the values are None."""
         if self.is_direct:
-            values, violations = self.scorer().score(points)
-            return values, violations if self.conditions else None
-        totals = total_violations(self.space, self.conditions, points) if self.conditions else None
-        return as_values(self.objective.at_rows(points), points.shape), totals
+            scores = self.scorer().score(points)
+            return scores if self.conditions else (scores[0], None, None, None)
+        if self.conditions:
+            return score_by_rows(self.space, self.conditions, points, self._objective_at)
+        return as_values(self.objective.at_rows(points), points.shape), None, None, None
+
+    def _objective_at(self, points: Array) -> tuple[Array, Scores | None]:
+        returned = self.objective.at_rows(points)
+        if self.returned is None:
+            return as_values(returned, points.shape), None
+        values, components = _as_pair(returned)
+        return as_values(values, points.shape), self.returned.read_rows(components, points)
 
     @staticmethod
     def read_value(returned: object) -> float:
         return as_value(returned)
+
+
+def _as_pair(returned: Any) -> tuple[object, object]:
+    if not (isinstance(returned, tuple | list) and len(returned) == 2):
+        raise TypeError(
+            f"fun returned {shown(returned)}, but constraints holds a ReturnedConstraint. Return a "
+            "pair: the value, and then the constraint's number or numbers."
+        )
+    return returned[0], returned[1]
+
+
+def _read_pair(condition: Condition, returned: object) -> tuple[float, Array]:
+    value, components = _as_pair(returned)
+    return as_value(value), condition.components(components)
 
 
 def as_value(returned: object) -> float:
@@ -106,6 +151,7 @@ def as_value(returned: object) -> float:
         raise (TypeError if array is None else ValueError)(
             f"fun returned {shown(returned)}, but one real number was expected for the point. "
             "Return a single number, such as a sum of squares."
+            + _PAIR_HINT * (isinstance(returned, tuple) and len(returned) == 2)
         )
     return float(array.item())
 

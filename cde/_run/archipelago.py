@@ -17,6 +17,7 @@ from .._binding import MAX_COORDINATES, Engine, Fields, Settings, pass_round
 from .._problem.space import Space
 from .._result import Status
 from .._util.checks import Array, as_count
+from .first_population import Members
 from .statuses import STATUSES
 
 if TYPE_CHECKING:
@@ -29,8 +30,6 @@ _FIRST_EPOCH = 2000  # evaluations for each variable at most, as a large budget 
 _RUNNING, _TARGET, _MAX_TIME = map(STATUSES.index, (Status.RUNNING, Status.TARGET, Status.MAX_TIME))
 _VERDICTS = {STATUSES.index(s) for s in (Status.TARGET, Status.INFEASIBLE, Status.NO_FINITE_VALUE)}
 _INTERRUPTED = STATUSES.index(Status.INTERRUPTED)
-
-Members = tuple[Array | None, Array | None, Array | None]
 
 
 def load_island(data: bytes, space: Space, seconds_left: float) -> Engine:
@@ -207,8 +206,11 @@ class Archipelago:
     def batch(self) -> tuple[Array, NDArray[np.bool_]]:
         return self.ask(self.pending), np.zeros(self.pending, bool)
 
-    def tell(self, values: Array, violations: Array | None = None) -> None:
-        self.islands[self.current].tell(values, violations)
+    def restated(self, violations: Array, outputs: Array, parts: Array) -> Array:
+        return self.islands[self.current].restated(violations, outputs, parts)
+
+    def tell(self, values: Array, *constraints: Array | None) -> None:
+        self.islands[self.current].tell(values, *constraints)
         self.settle()
 
     @property

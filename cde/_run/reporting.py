@@ -52,8 +52,15 @@ def result_of(run: RunState) -> Result:
     minima = list(map(Minimum, decode(facts["minima"]), values)) if values else []
     if status is Status.CONVERGED or facts["agreeing_episodes"]:
         minima[:1] = [Minimum(fields["x"].copy(), fields["fun"])]  # it stands for its own minimum
+    message = describe(status, fields["fun"], run.limits, facts)
+    if facts["components"] is not None or facts["is_skipped"]:
+        from .components import describe_constraints
+
+        names = [condition.name for condition in run.conditions]
+        message = f"{message} {describe_constraints(facts, names)}".rstrip()
     fields.update(
-        message=describe(status, fields["fun"], run.limits, facts),
+        message=message,
+        constraint_values=None if facts["components"] is None else facts["components"][0],
         population=decode(facts["population"]),
         population_values=facts["population_values"],
         population_violations=facts["population_violations"],

@@ -5,9 +5,8 @@ from typing import Any
 
 from .._binding import Engine, Settings
 from .._problem.prepared import Domain, PreparedProblem
-from .._util.checks import Array
 from .._util.seeds import read_seed, seed_word
-from .first_population import read_init
+from .first_population import Members, read_init
 from .options import set_options
 from .recording import new_recording
 from .state import RunState
@@ -21,12 +20,13 @@ def begin(
     limits, maximize = set_options(settings, options, is_driven), bool(options.get("maximize"))
     space, x0, init = domain.space, options.get("x0"), options.get("init")
     start = None if x0 is None else space.read_point("x0", x0)
-    members: tuple[Array | None, Array | None, Array | None] = None, None, None
+    members, parts = Members(), None
     if init is not None and not isinstance(init, str):
         conditions = domain.conditions if is_driven or domain.conditions else None
         size = settings.numbers().get("population_size")
         most = None if size is None else int(size) * max(settings.islands, 1)
-        members = read_init(init, space, conditions, most, maximize)
+        members, parts = read_init(init, space, conditions, most, maximize)
+    domain.constrain(settings, parts)
     seed = read_seed(options.get("seed"))
     try:
         engine: Any

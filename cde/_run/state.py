@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from .._binding import Engine
 from .._problem.prepared import Domain
+from .._problem.violations import Scores
 from .._result import Status
 from .._util.checks import Array
 from .recording import Recording
@@ -60,16 +61,21 @@ class RunState:
         generations = self.limits.get("max_generations", math.inf)
         return min(self.engine.max_evals, self.engine.size * (generations + 1))
 
-    def tell(self, points: Array, values: Array, violations: Array | None) -> None:
-        if self.recording is not None:
-            self.recording.put(self.engine.evaluations, points, values, violations)
-        self.engine.tell(values, violations)
+    def tell(self, points: Array, scores: Scores) -> None:
+        self._record(self.engine.evaluations, points, scores)
+        self.engine.tell(*scores)
 
-    def tell_at(self, first: int, points: Array, values: Array, violations: Array) -> None:
+    def tell_at(self, first: int, points: Array, scores: Scores) -> None:
         """Answers consecutive points of the batch, in their turn or before it."""
+        self._record(first, points, scores)
+        self.engine.tell_at(first, *scores)
+
+    def _record(self, first: int, points: Array, scores: Scores) -> None:
         if self.recording is not None:
+            values, violations, components, parts = scores
+            if violations is not None and components is not None and parts is not None:
+                violations = self.engine.restated(violations, components, parts)
             self.recording.put(first, points, values, violations)
-        self.engine.tell_at(first, values, violations)
 
     def stop(self, status: Status, keep_places: bool = True) -> None:
         """Unless early answers keep their places, they count, and the run must not be saved."""

@@ -3,7 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._problem.violations import Condition, Limits, Scores
 from .._util.checks import Array, shown, to_array
+
+TOLD = -1  # the owner of such parts
+_AT_MOST_ZERO = Condition("violations", None, Limits(*np.array([[-np.inf], [0], [0]])), TOLD)
 
 
 def _numbers(name: str, given: ArrayLike, count: int) -> Array:
@@ -23,14 +27,13 @@ def read_values(values: ArrayLike, count: int) -> Array:
     return numbers.reshape(-1)
 
 
-def read_violations(violations: ArrayLike, count: int) -> Array:
-    """The total for each point."""
+def read_violations(violations: ArrayLike, count: int) -> Scores:
+    """As those of a constraint whose components are to be 0 or less."""
     numbers = _numbers("violations", violations, count)
     if numbers.ndim > 2 or len(np.atleast_1d(numbers)) != count:
         raise ValueError(
             f"violations has shape {numbers.shape}, but ask() returned {count} points. "
             f"Pass shape ({count},) or ({count}, m)."
         )
-    with np.errstate(over="ignore"):
-        totals: Array = np.maximum(numbers.reshape(count, -1), 0).sum(axis=1)
-    return totals
+    table = numbers.reshape(count, -1)
+    return _AT_MOST_ZERO.read_rows(table, table)

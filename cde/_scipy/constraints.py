@@ -8,7 +8,7 @@ import numpy as np
 from .._binding import total_excess
 from .._problem.calls import Call
 from .._problem.space import Space
-from .._problem.violations import Condition
+from .._problem.violations import Condition, Limits
 from .._util.checks import Array, shown, to_array
 
 
@@ -73,7 +73,7 @@ class ConstraintLimits:
 
     def condition(self, space: Space, vectorized: bool) -> Condition:
         call = Call(self.at_rows if vectorized else self.at_point, space, (), vectorized)
-        return Condition(self.name, call, self.low, self.high)
+        return Condition(self.name, call, Limits(self.low, self.high, np.zeros_like(self.low)))
 
 
 def read_limits(constraints: Any, dim: int) -> list[ConstraintLimits]:

@@ -13,7 +13,7 @@ from .._problem.calls import Call
 from .._problem.compiled import is_objective
 from .._problem.prepared import PreparedProblem, as_value
 from .._problem.space import Space
-from .._problem.violations import Condition, total_violations
+from .._problem.violations import Condition, Scores, score_constraints
 from .._util.checks import Array, shown, to_array
 from .._util.seeds import Noise
 
@@ -138,19 +138,23 @@ class ScipyProblem(PreparedProblem):
         self.nfev += 1 if self._takes_columns else len(points)
         return self.evaluate_rows(points)
 
+    def _violations_at(self, points: Array) -> Any:
+        return score_constraints(self.space, self.conditions, points)[1]
+
     def score_point(self, point: Array) -> tuple[float, float]:
         """The value and the violation. Not for vectorised constraints."""
-        violation = float(total_violations(self.space, self.conditions, point[None])[0])
+        violation = float(self._violations_at(point[None])[0])
         return math.inf if violation else self.value_at(point), violation
 
-    def score_rows(self, points: Array) -> tuple[Array, Array | None]:
+    def score_rows(self, points: Array) -> Scores:
+        """With no components: SciPy's search goes by the plain sum."""
         if not self.conditions:
-            return self._values_at(points), None
+            return self._values_at(points), None, None, None
         if len(points) == 1 and not self.objective.vectorized:  # masks would double its cost
             scores = np.array(self.score_point(points[0]))
-            return scores[:1], scores[1:]
-        violations = total_violations(self.space, self.conditions, points)
+            return scores[:1], scores[1:], None, None
+        violations = self._violations_at(points)
         values, feasible = np.full(len(points), math.inf), violations == 0
         if feasible.any():
             values[feasible] = self._values_at(points[feasible])
-        return values, violations
+        return values, violations, None, None

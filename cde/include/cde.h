@@ -19,7 +19,7 @@ extern "C" {
 
 /* Rises when calls are added; none is ever changed or removed. The library suits this header if
  * cde_api_version() >= CDE_API_VERSION. */
-#define CDE_API_VERSION 1
+#define CDE_API_VERSION 2
 CDE_API int cde_api_version(void);
 
 /* What the calls below return. More codes may be added: anything but CDE_OK is a failure. */
@@ -49,6 +49,8 @@ typedef struct cde_result {
 typedef double (*cde_function)(const double *x, size_t dim, void *data);
 /* Writes the values of n points. Anything but 0 aborts the run. */
 typedef int (*cde_batch_function)(const double *x, size_t n, size_t dim, double *out, void *data);
+/* Returns the value, and writes the components that cde_options_set_constraints gave limits. */
+typedef double (*cde_constrained_function)(const double *x, size_t dim, double *g, void *data);
 
 /* Options: a method and its settings, under the names that they have in Python. */
 typedef struct cde_options cde_options;
@@ -71,6 +73,14 @@ CDE_API int cde_options_set_x0(cde_options *options, const double *x0, size_t di
                                cde_error *error);
 CDE_API int cde_options_set_init(cde_options *options, const double *points, size_t n, size_t dim,
                                  cde_error *error);
+/* Demands lower[i] <= g[i] <= upper[i] of m components; a limit may be infinite. With NULL `tol`,
+ * an inequality has no tolerance, and an equality 1e-4, times its scale if that is below 1. */
+CDE_API int cde_options_set_constraints(cde_options *options, const double *lower,
+                                        const double *upper, const double *tol, size_t m,
+                                        cde_error *error);
+/* Demands the same of A x, for m rows of dim. Points are moved inside before they are offered. */
+CDE_API int cde_options_set_linear(cde_options *options, const double *A, const double *lower,
+                                   const double *upper, size_t m, size_t dim, cde_error *error);
 
 /* A whole run. `violation`, `data` and `options` may be NULL. A point is feasible where
  * `violation` is 0 or less. Once a run has begun, `x` and `result` are written even if it fails. */
@@ -81,6 +91,11 @@ CDE_API int cde_minimize_batch(cde_batch_function fun, cde_batch_function violat
                                size_t dim, const double *low, const double *high,
                                const cde_options *options, double *x, cde_result *result,
                                cde_error *error);
+/* For options with constraints. `g`, unless NULL, gets their components at `x`. */
+CDE_API int cde_minimize_constrained(cde_constrained_function fun, void *data, size_t dim,
+                                     const double *low, const double *high,
+                                     const cde_options *options, double *x, double *g,
+                                     cde_result *result, cde_error *error);
 
 /* A run whose points the caller evaluates. */
 typedef struct cde_run cde_run;
@@ -96,6 +111,9 @@ CDE_API int cde_ask(cde_run *run, size_t limit, const double **points, size_t *n
 /* Answers the n points of the last cde_ask. `violations` may be NULL. */
 CDE_API int cde_tell(cde_run *run, const double *values, const double *violations, size_t n,
                      cde_error *error);
+/* The same for options with constraints: `g` has a row of their components for each point. */
+CDE_API int cde_tell_constrained(cde_run *run, const double *values, const double *g, size_t n,
+                                 cde_error *error);
 /* The best point and the state of the run, at any time. */
 CDE_API int cde_get_result(const cde_run *run, double *x, cde_result *result, cde_error *error);
 

@@ -1,6 +1,7 @@
 # cde_save and cde_load.
 
 from libc.errno cimport ENOMEM, errno
+from libc.math cimport INFINITY
 from libc.stdio cimport (
     FILE, SEEK_END, fclose, fflush, fopen, fread, fseek, ftell, fwrite, remove, rewind, snprintf,
 )
@@ -12,8 +13,9 @@ from cde._core.base.archive cimport (
 )
 from cde._core.base.errors cimport BAD_VALUE, FILE_ERROR, OK, Error, ErrorCode, fail
 from cde._core.engine.identity cimport load_box, store_settings
-from cde._core.run.problem cimport Problem
+from cde._core.run.problem cimport Part, Problem
 from cde._core.run.settings cimport CALLERS_POLISH, Settings
+from cde._core.run.state cimport Constraints
 
 
 cdef extern from * nogil:
@@ -124,6 +126,18 @@ cdef ErrorCode resume_as_saved(Run* run, Archive* archive, Problem problem) noex
     return code
 
 
+cdef ErrorCode resume_scoresheet(Run* run, const Options* options, Error* error) noexcept nogil:
+    cdef const Constraints* saved = &run.state.constraints
+    cdef size_t count = saved.count - min(run.state.polytope.count, saved.count)
+    cdef const Part* parts = saved.parts
+    if options:
+        parts, count = <Part*>options.parts.items, options.parts.rows
+    elif count == 1 and parts.low == -INFINITY and parts.high == 0:
+        count = 0
+        run.sheet.takes_either = True
+    return begin_scoresheet(&run.sheet, parts, count, &run.state.polytope, error)
+
+
 cdef int cde_load(
     cde_run** run, const char* path, size_t dim, const double* low, const double* high,
     const cde_options* options, cde_error* error,
@@ -151,5 +165,7 @@ cdef int cde_load(
             code = resume_as_saved(own, &archive, problem)
         if code != OK:
             fail(report, code, "%.120s %.275s", path, reason.message)
+    if code == OK:
+        code = resume_scoresheet(own, <const Options*>options, report)
     free(data)
     return keep_if_made(run, code)

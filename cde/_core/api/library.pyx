@@ -2,5 +2,7 @@
 
 include "arguments.pxi"
 include "options.pxi"
+include "constraints.pxi"
 include "runs.pxi"
+include "minimizers.pxi"
 include "files.pxi"

@@ -21,6 +21,8 @@ cdef struct Options:
     Table kinds
     Table x0
     Table init
+    Table parts  # of the constraints that the caller evaluates
+    Table linear  # each row ends with its limits
 
 
 cdef ErrorCode default_options(Options* options, const char* method, Error* error) noexcept nogil:
@@ -58,6 +60,11 @@ cdef ErrorCode add_tables(Problem* problem, const Options* options, Error* error
     problem.kinds = <const int*>options.kinds.items
     problem.x0 = <const double*>options.x0.items
     problem.init, problem.init_count = <const double*>options.init.items, options.init.rows
+    if options.linear.items and options.linear.dim != problem.dim + 2:
+        return fail(error, BAD_VALUE, "A has %zu columns, but dim is %zu. Pass the same number to "
+                    "both.", options.linear.dim - 2, problem.dim)
+    problem.region.linear = <const double*>options.linear.items
+    problem.region.linear_count = options.linear.rows
     return OK
 
 
@@ -84,6 +91,8 @@ cdef void cde_options_free(cde_options* options) noexcept nogil:
         free((<Options*>options).kinds.items)
         free((<Options*>options).x0.items)
         free((<Options*>options).init.items)
+        free((<Options*>options).parts.items)
+        free((<Options*>options).linear.items)
         free(options)
 
 

@@ -7,10 +7,11 @@ from ..base.errors cimport Error, ErrorCode
 from ..base.rng cimport Rng
 from ..engine.drive cimport Evaluator
 from ..engine.exchange cimport Answers
+from ..engine.migration cimport Migrant
 from ..operators.wavelet cimport Wavelet
 from ..run.problem cimport Problem
 from ..run.settings cimport Settings
-from ..run.state cimport Plan, Score, State, Status
+from ..run.state cimport Plan, State, Status
 
 
 cdef struct Path:
@@ -20,16 +21,19 @@ cdef struct Path:
     size_t (*ask)(State*, double***) noexcept nogil
     void (*tell)(State*, const Answers*) noexcept nogil
     void (*tell_at)(State*, int64_t, const Answers*) noexcept nogil
+    void (*admit_parts)(State*, Answers*) noexcept nogil
+    void (*restate_violations)(const State*, const Answers*, double*) noexcept nogil
     void (*close_gaps)(State*) noexcept nogil
     ErrorCode (*drive)(State*, Evaluator*, double, bint, Error*) noexcept nogil
     void (*replace_point)(State*, size_t, const double*) noexcept nogil
-    void (*take_migrant)(State*, const double*, Score) noexcept nogil
+    void (*take_migrant)(State*, const Migrant*) noexcept nogil
     void (*stop_run)(State*, Status) noexcept nogil
     void (*resume_polish)(State*, const double*) noexcept nogil
     void (*resume_evolving)(State*, const double*) noexcept nogil
     void (*save_run)(State*, Archive*) noexcept nogil
     ErrorCode (*load_run)(Archive*, const Settings*, const Problem*, State**) noexcept nogil
     void (*report_population)(const State*, double*, double*, double*) noexcept nogil
+    double (*best_violation)(const State*) noexcept nogil
     int64_t (*agreeing_on_best)(const State*) noexcept nogil
     void (*free_state)(State*) noexcept nogil
     const void* (*find_formula)(const char*) noexcept nogil

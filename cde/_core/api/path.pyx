@@ -7,8 +7,9 @@ from ..engine.checkpoint cimport load_run, save_run
 from ..engine.drive cimport drive
 from ..engine.engine cimport resume_evolving, resume_polish, start_run, stop_run
 from ..engine.exchange cimport ask, close_gaps, replace_point, tell, tell_at
+from ..engine.growth cimport admit_parts, restate_violations
 from ..engine.migration cimport take_migrant
-from ..engine.report cimport report_population
+from ..engine.report cimport best_violation, report_population
 from ..functions.builtin cimport evaluate_builtin, find_formula
 from ..methods.agreement cimport agreeing_on_best
 from ..operators.crossover cimport draw_binomial, draw_exponential
@@ -23,6 +24,8 @@ cdef void describe_path(Path* path) noexcept nogil:
     path.ask = ask
     path.tell = tell
     path.tell_at = tell_at
+    path.admit_parts = admit_parts
+    path.restate_violations = restate_violations
     path.close_gaps = close_gaps
     path.drive = drive
     path.take_migrant = take_migrant
@@ -33,6 +36,7 @@ cdef void describe_path(Path* path) noexcept nogil:
     path.save_run = save_run
     path.load_run = load_run
     path.report_population = report_population
+    path.best_violation = best_violation
     path.agreeing_on_best = agreeing_on_best
     path.free_state = free_state
     path.find_formula = find_formula

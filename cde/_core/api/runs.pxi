@@ -1,4 +1,4 @@
-# cde_run, and the one-call minimisers.
+# cde_run.
 
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, realloc
@@ -8,14 +8,12 @@ from cde._core.api.dispatch cimport choose_path
 from cde._core.api.path cimport Path
 from cde._core.base.clock cimport seconds
 from cde._core.base.errors cimport BAD_VALUE, OK, OUT_OF_ORDER, Error, ErrorCode, fail
-from cde._core.engine.drive cimport Evaluator
 from cde._core.engine.exchange cimport Answers
-from cde._core.engine.objective cimport Limits, Objective, pack_rows
+from cde._core.engine.objective cimport pack_rows
 from cde._core.engine.report cimport is_success
-from cde._core.engine.scoring cimport Condition, Functions, evaluator_for
-from cde._core.run.problem cimport Problem
+from cde._core.run.problem cimport Part, Problem
 from cde._core.run.space cimport point_of
-from cde._core.run.state cimport INTERRUPTED, MAX_TIME, State, Status
+from cde._core.run.state cimport MAX_TIME, State, Status
 
 
 cdef struct Run:
@@ -24,6 +22,7 @@ cdef struct Run:
     double* points  # a packed copy of those last asked for
     size_t capacity
     size_t asked
+    Scoresheet sheet
 
 
 cdef const char* status_name(Status status) noexcept nogil:
@@ -59,71 +58,29 @@ cdef ErrorCode begin_run(
         options = &defaults
     if prepare_run(run, &problem, dim, low, high, options, error):
         return BAD_VALUE
-    return run.path.start_run(&options.settings, &problem, &run.state, error)
+    cdef ErrorCode code = run.path.start_run(&options.settings, &problem, &run.state, error)
+    return code if code != OK else begin_scoresheet(
+        &run.sheet, <Part*>options.parts.items, options.parts.rows, &run.state.polytope, error
+    )
 
 
-cdef void write_result(const State* state, double* x, cde_result* result) noexcept nogil:
+cdef void release_run(Run* run) noexcept nogil:
+    if run.state:
+        run.path.free_state(run.state)
+    free(run.points)
+    free(run.sheet.parts)
+    free(run.sheet.numbers)
+
+
+cdef void write_result(const Run* run, double* x, cde_result* result) noexcept nogil:
+    cdef const State* state = run.state
     memcpy(x, point_of(state, state.best_row), state.space.dim * sizeof(double))
     result.fun = state.sign * state.best.value
-    result.violation = max(state.best.violation, 0.0)
+    result.violation = run.path.best_violation(state)
     result.nfev = state.evaluations
     result.nit = state.generations
     result.status = status_name(state.status)
     result.success = is_success(state)
-
-
-cdef ErrorCode run_to_end(
-    const Objective* fun, const Objective* violation, const double* low, const double* high,
-    const cde_options* options, double* x, cde_result* result, cde_error* error,
-) noexcept nogil:
-    cdef Error unread
-    cdef Error* report = report_to(error, &unread)
-    cdef Run run
-    if (is_null(<void*>fun.of_point if fun.of_point else <void*>fun.of_batch, "fun", report)
-            or is_null(x, "x", report) or is_null(result, "result", report)):
-        return BAD_VALUE
-    cdef ErrorCode code = begin_run(&run, fun.dim, low, high, <const Options*>options, report)
-    if code != OK:
-        return code
-    cdef double[2] ends = [-INFINITY, 0]
-    cdef Condition condition = Condition(violation[0], Limits(&ends[0], &ends[1], 1), "violation")
-    cdef bint is_constrained = violation.of_point != NULL or violation.of_batch != NULL
-    cdef Functions functions = Functions(fun, &condition, is_constrained, True, False)
-    cdef Evaluator evaluator = evaluator_for(&functions)
-    code = run.path.drive(run.state, &evaluator, INFINITY, False, report)
-    if code != OK:
-        run.path.stop_run(run.state, INTERRUPTED)
-    write_result(run.state, x, result)
-    run.path.free_state(run.state)
-    return code
-
-
-cdef Objective objective_for(
-    cde_function of_point, cde_batch_function of_batch, void* data, size_t dim
-) noexcept nogil:
-    cdef Objective objective
-    memset(&objective, 0, sizeof(Objective))
-    objective.of_point, objective.of_batch = of_point, of_batch
-    objective.data, objective.dim = data, dim
-    return objective
-
-
-cdef int cde_minimize(
-    cde_function fun, cde_function violation, void* data, size_t dim, const double* low,
-    const double* high, const cde_options* options, double* x, cde_result* result, cde_error* error,
-) noexcept nogil:
-    cdef Objective value = objective_for(fun, NULL, data, dim)
-    cdef Objective excess = objective_for(violation, NULL, data, dim)
-    return run_to_end(&value, &excess, low, high, options, x, result, error)
-
-
-cdef int cde_minimize_batch(
-    cde_batch_function fun, cde_batch_function violation, void* data, size_t dim, const double* low,
-    const double* high, const cde_options* options, double* x, cde_result* result, cde_error* error,
-) noexcept nogil:
-    cdef Objective value = objective_for(NULL, fun, data, dim)
-    cdef Objective excess = objective_for(NULL, violation, data, dim)
-    return run_to_end(&value, &excess, low, high, options, x, result, error)
 
 
 cdef ErrorCode new_run(cde_run** run, Error* error) noexcept nogil:
@@ -135,6 +92,7 @@ cdef ErrorCode new_run(cde_run** run, Error* error) noexcept nogil:
 
 cdef ErrorCode keep_if_made(cde_run** run, ErrorCode code) noexcept nogil:
     if code != OK:
+        release_run(<Run*>run[0])
         free(run[0])
         run[0] = NULL
     return code
@@ -154,11 +112,9 @@ cdef int cde_create(
 
 
 cdef void cde_free(cde_run* run) noexcept nogil:
-    cdef Run* own = <Run*>run
-    if own:
-        own.path.free_state(own.state)
-        free(own.points)
-        free(own)
+    if run:
+        release_run(<Run*>run)
+        free(run)
 
 
 cdef int cde_ask(
@@ -188,26 +144,59 @@ cdef int cde_ask(
     return OK
 
 
+cdef bint misses_constraints(const Run* run, bint has_components, Error* error) noexcept nogil:
+    if run.sheet.has_limits == has_components or run.sheet.takes_either:
+        return False
+    if has_components:
+        fail(error, BAD_VALUE, "The options have no constraints. Call cde_options_set_constraints "
+             "first.")
+    else:
+        fail(error, BAD_VALUE, "The options have constraints. Call cde_minimize_constrained or "
+             "cde_tell_constrained.")
+    return True
+
+
+cdef ErrorCode tell_run(
+    Run* run, const double* values, const double* given, bint has_components, size_t n, Error* error
+) noexcept nogil:
+    cdef double** points
+    if (is_null(run, "run", error) or is_null(values, "values", error)
+            or misses_constraints(run, has_components, error)
+            or (has_components and is_null(given, "g", error))):
+        return BAD_VALUE
+    if run.asked == 0:
+        return fail(error, OUT_OF_ORDER, "No points are waiting for values. Call cde_ask first; "
+                    "if it gives none, the run has ended.")
+    if n != run.asked:
+        return fail(error, BAD_VALUE, "n is %zu, but cde_ask gave %zu points. Answer them all, or "
+                    "ask for fewer.", n, run.asked)
+    cdef Answers answers = Answers(n, values, NULL, NULL, NULL, 0)
+    run.path.ask(run.state, &points)
+    cdef ErrorCode code = fill_scoresheet(&run.sheet, &run.state.polytope, points,
+                                          run.state.space.dim, given, &answers, error)
+    if code != OK:
+        return code
+    run.asked = 0
+    if answers.parts:
+        run.path.admit_parts(run.state, &answers)
+    run.path.tell(run.state, &answers)
+    if run.state.deadline < INFINITY and seconds() >= run.state.deadline:
+        run.path.stop_run(run.state, MAX_TIME)
+    return OK
+
+
 cdef int cde_tell(
     cde_run* run, const double* values, const double* violations, size_t n, cde_error* error
 ) noexcept nogil:
     cdef Error unread
-    cdef Error* report = report_to(error, &unread)
-    cdef Run* own = <Run*>run
-    if is_null(run, "run", report) or is_null(values, "values", report):
-        return BAD_VALUE
-    if own.asked == 0:
-        return fail(report, OUT_OF_ORDER, "No points are waiting for values. Call cde_ask first; "
-                    "if it gives none, the run has ended.")
-    if n != own.asked:
-        return fail(report, BAD_VALUE, "n is %zu, but cde_ask gave %zu points. Answer them all, or "
-                    "ask for fewer.", n, own.asked)
-    own.asked = 0
-    cdef Answers answers = Answers(n, values, violations, NULL)
-    own.path.tell(own.state, &answers)
-    if own.state.deadline < INFINITY and seconds() >= own.state.deadline:
-        own.path.stop_run(own.state, MAX_TIME)
-    return OK
+    return tell_run(<Run*>run, values, violations, False, n, report_to(error, &unread))
+
+
+cdef int cde_tell_constrained(
+    cde_run* run, const double* values, const double* g, size_t n, cde_error* error
+) noexcept nogil:
+    cdef Error unread
+    return tell_run(<Run*>run, values, g, True, n, report_to(error, &unread))
 
 
 cdef int cde_get_result(
@@ -217,5 +206,5 @@ cdef int cde_get_result(
     cdef Error* report = report_to(error, &unread)
     if is_null(run, "run", report) or is_null(x, "x", report) or is_null(result, "result", report):
         return BAD_VALUE
-    write_result((<const Run*>run).state, x, result)
+    write_result(<const Run*>run, x, result)
     return OK

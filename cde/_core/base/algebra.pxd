@@ -10,6 +10,11 @@ cdef enum:
     TILE_NUMBERS = 32
 
 
+cdef inline size_t padded(size_t count) noexcept nogil:
+    # A stride that is the same at every width.
+    return (count + MAX_WIDTH - 1) // MAX_WIDTH * MAX_WIDTH
+
+
 cdef inline double dot(const double* a, const double* b, size_t count) noexcept nogil:
     cdef vec[MAX_WIDTH] sums
     cdef double[MAX_WIDTH] s
@@ -35,6 +40,12 @@ cdef inline void copy_row(double* out, const double* row, size_t count) noexcept
     cdef size_t block
     for block in range(vectors_for(count)):
         store(out + block * WIDTH, load(row + block * WIDTH))
+
+
+cdef inline void scale_row(double* row, double factor, size_t count) noexcept nogil:
+    cdef size_t block
+    for block in range(vectors_for(count)):
+        store(row + block * WIDTH, factor * load(row + block * WIDTH))
 
 
 cdef inline void add_scaled(

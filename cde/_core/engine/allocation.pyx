@@ -11,7 +11,11 @@ from ..base.rng cimport RNG_BLOCK_BYTES
 from ..local.cmaes cimport MAX_CMAES_DIM, lay_out_cmaes, noisy_offspring, usual_offspring
 from ..local.estimate cimport lay_out_estimate
 from ..local.lbfgs cimport lay_out_lbfgs
+from ..local.sqp cimport lay_out_sqp
 from ..methods.table cimport describe_method
+from ..operators.polytope cimport lay_out_polytope, map_polytope
+from ..operators.quadratic cimport MAX_PROGRAM_DIM, lay_out_program
+from ..operators.violation cimport lay_out_constraints, set_parts
 from ..run.problem cimport INTEGER, LOGARITHMIC, REAL, Problem, check_problem
 from ..run.settings cimport MAX_COORDINATES, MAX_POPULATION, Settings
 from ..run.space cimport map_box
@@ -150,6 +154,13 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     state.space.high = take_doubles(layout, state.space.dim)
     if state.space.offset:
         state.space.points = <double**>take(layout, largest_batch, sizeof(double*))
+    if state.constraints.count:
+        lay_out_constraints(state, layout)
+    if state.polytope.count:
+        lay_out_polytope(state, layout)
+    if (state.constraints.count or state.polytope.count) and dim <= MAX_PROGRAM_DIM:
+        lay_out_program(state, layout)
+        lay_out_sqp(state, layout)
     if state.method.lay_out:
         state.method.lay_out(state, layout)
 
@@ -175,9 +186,13 @@ cdef ErrorCode size_run(
     state.space.in_shares = not isnan(settings.deviation_atol) and state.method.is_confirmed == NULL
     if state.space.in_shares or not plain or state.dim < problem.dim:
         state.space.offset = max(vectors_for(state.dim), 1) * WIDTH
-    state.space.outputs = problem.outputs
+    state.constraints.count = problem.region.part_count
+    state.constraints.keeps_feasible = problem.region.keeps_feasible
+    state.constraints.are_seen = problem.region.part_count or problem.region.keeps_feasible
+    state.polytope.count = problem.region.linear_count if state.dim else 0
+    state.space.outputs = problem.region.part_count or problem.outputs
     state.space.outputs_offset = state.space.offset + vectors_for(problem.dim) * WIDTH
-    state.stride = state.space.outputs_offset + vectors_for(problem.outputs) * WIDTH
+    state.stride = state.space.outputs_offset + vectors_for(state.space.outputs) * WIDTH
     return choose_size(state, problem, error)
 
 
@@ -205,6 +220,8 @@ cdef ErrorCode allocate_state(
     state[0] = draft
     lay_out(state, &layout)
     map_box(state, problem)
+    set_parts(state, &problem.region)
+    map_polytope(state, &problem.region)
     for i in range(state.capacity):
         state.plan.targets[i] = i
     out[0] = state
@@ -213,4 +230,5 @@ cdef ErrorCode allocate_state(
 
 cdef void free_state(State* state) noexcept nogil:
     if state:
+        free(state.annex)
         free(state.allocation)

@@ -13,3 +13,6 @@ cdef extern void save_run(State* state, Archive* archive) noexcept nogil
 cdef extern ErrorCode load_run(
     Archive* archive, const Settings* wanted, const Problem* expected, State** out
 ) noexcept nogil
+
+# The fields that change as a run goes on. A run that loads them may carry more outputs.
+cdef extern void store_search(State* state, Archive* archive) noexcept nogil

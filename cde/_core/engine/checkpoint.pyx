@@ -14,12 +14,15 @@ from ..base.rng cimport RNG_LANES, RNG_RESERVE, Rng
 from ..local.gauge cimport store_gauge
 from ..local.probe cimport probe
 from ..local.regression cimport store_regression
+from ..local.sqp cimport mending
+from ..operators.polytope cimport store_polytope
 from ..operators.sampling cimport first_population_size
-from ..run.problem cimport Problem
+from ..operators.violation cimport store_constraints
+from ..run.problem cimport MAX_LINEAR_ROWS, MAX_PARTS, Problem, Region
 from ..run.settings cimport CALLERS_POLISH, MAX_POPULATION, Settings
 from ..run.state cimport (
-    EVOLVING, HISTORY_CAPACITY, INTERRUPTED, POLISHING, PROBING, SMALLEST_POPULATION, STARTING,
-    Convergence, History, Local, Phase, State, Status, may_polish, member_rows, offer,
+    EVOLVING, HISTORY_CAPACITY, INTERRUPTED, MENDING, POLISHING, PROBING, SMALLEST_POPULATION,
+    STARTING, Convergence, History, Local, Phase, State, Status, may_polish, member_rows, offer,
 )
 from ..run.storage cimport expect_in_run, store_points, store_rows, store_score
 from .allocation cimport allocate_state, free_state
@@ -47,7 +50,7 @@ cdef void store_position(State* state, Archive* archive) noexcept nogil:
     expect_field(archive, "capacity", capacity >= state.method.min_population or not state.dim)
     state.size = stored_whole(archive, "size", state.size,
                               <size_t>SMALLEST_POPULATION if resizes else capacity, capacity)
-    state.phase = <Phase>stored_whole(archive, "phase", state.phase, STARTING, POLISHING)
+    state.phase = <Phase>stored_whole(archive, "phase", state.phase, STARTING, MENDING)
     state.reason = <Status>stored_whole(archive, "reason", state.reason, 0, INTERRUPTED)
     state.cursor = stored_whole(archive, "cursor", state.cursor, 0,
                                 state.size * (state.phase == EVOLVING))
@@ -108,6 +111,8 @@ cdef void store_local_search(State* state, Archive* archive) noexcept nogil:
     local.descending = stored_flag(archive, "descending", local.descending)
     if has_field(archive, "is_adapting"):
         local.is_adapting = stored_flag(archive, "is_adapting", local.is_adapting)
+    if has_field(archive, "is_bound"):
+        local.is_bound = stored_flag(archive, "is_bound", local.is_bound)
     store_gauge(state, archive)
     if local.regression:
         store_regression(state, archive)
@@ -126,6 +131,29 @@ cdef void store_local_search(State* state, Archive* archive) noexcept nogil:
         state.search = probe() if state.phase == PROBING else polish_search(state)
         if state.search.store and not archive.failed:
             state.search.store(state, archive)
+    elif state.phase == MENDING:
+        expect_in_run(archive, "phase", not state.method.runs_local_searches)
+        state.search = mending()
+        state.search.store(state, archive)
+
+
+cdef void store_region_sizes(Region* region, Archive* archive) noexcept nogil:
+    archive.group = "constraints"
+    if not has_field(archive, "count"):
+        return
+    region.part_count = stored_whole(archive, "count", region.part_count, 0, MAX_PARTS)
+    region.linear_count = stored_whole(archive, "linear_count", region.linear_count, 0,
+                                       MAX_LINEAR_ROWS)
+    region.keeps_feasible |= stored_flag(archive, "keeps_feasible", region.keeps_feasible)
+
+
+cdef void store_region(State* state, Archive* archive) noexcept nogil:
+    archive.group = "constraints"
+    if state.constraints.count and has_field(archive, "parts"):  # not while its rows grow
+        store_constraints(state, archive)
+    archive.group = "polytope"
+    if state.polytope.count:
+        store_polytope(state, archive)
 
 
 cdef void store_early(State* state, Archive* archive) noexcept nogil:
@@ -142,6 +170,7 @@ cdef void store_early(State* state, Archive* archive) noexcept nogil:
 
 cdef void store_search(State* state, Archive* archive) noexcept nogil:
     store_generator(&state.rng, archive)
+    store_region(state, archive)
     store_position(state, archive)
     store_batch_size(state, archive)
     archive.group = "members"
@@ -167,8 +196,12 @@ cdef void store_search(State* state, Archive* archive) noexcept nogil:
 
 
 cdef void save_run(State* state, Archive* archive) noexcept nogil:
+    cdef Region region = Region(NULL, state.polytope.count, state.constraints.keeps_feasible, NULL,
+                                state.constraints.count)
     store_settings(&state.settings, archive)
     save_box(state, archive)
+    if region.part_count or region.linear_count or region.keeps_feasible:
+        store_region_sizes(&region, archive)
     archive.group = "run"
     stored_whole(archive, "capacity", state.capacity, 1, MAX_POPULATION)
     store_search(state, archive)
@@ -187,8 +220,17 @@ cdef ErrorCode allocate_saved(
         archive.group = "run"
         problem.capacity = stored_whole(archive, "capacity", 0, 1, MAX_POPULATION)
         problem.outputs = expected.outputs
+        problem.region.keeps_feasible = expected.region.keeps_feasible
+        store_region_sizes(&problem.region, archive)
         # So a small file cannot ask for much memory.
+        archive.group = "polytope"
+        find_field(archive, "rows", REALS, &numbers)
+        expect_field(archive, "rows", numbers // problem.dim >= problem.region.linear_count)
+        archive.group = "constraints"
+        expect_field(archive, "parts", not problem.region.part_count or has_field(archive, "parts"))
         archive.group = "members"
+        find_field(archive, "outputs", REALS, &numbers)
+        expect_field(archive, "outputs", numbers // problem.capacity >= problem.region.part_count)
         find_field(archive, "coordinates", REALS, &numbers)
         find_field(archive, "points", REALS, &points)
         expect_field(archive, "coordinates",

@@ -19,6 +19,7 @@ ctypedef ErrorCode (*Record)(void* recorder, double** rows, const Answers* answe
 cdef struct Evaluator:
     Evaluate evaluate
     void* data
+    void (*collect)(void* data, Answers*) noexcept nogil  # adds the outputs since its last call
     Record record  # or NULL
     void* recorder
     bint gives_violations  # else `violations` is NULL

@@ -8,6 +8,7 @@ from ..base.pace cimport Pacer, look_at_clock, note_work, start_pacer
 from ..run.state cimport MAX_TIME, RUNNING, State
 from .engine cimport stop_run
 from .exchange cimport Answers, ask, tell
+from .growth cimport admit_parts, restate_violations
 
 
 cdef enum:
@@ -47,9 +48,15 @@ cdef inline ErrorCode answer(
     cdef double* values = borrow(2 * ready, on_stack, 2 * CHUNK)
     if values == NULL:
         return fail(error, NO_MEMORY, "There is not enough memory for %zu values.", ready)
-    answers.values, answers.outputs = values, NULL
+    answers.values, answers.outputs, answers.parts = values, NULL, NULL
     answers.violations = values + ready if evaluator.gives_violations else NULL
     cdef ErrorCode code = evaluate(evaluator, rows, ready, leave_at, &answers, error)
+    if evaluator.collect:
+        evaluator.collect(evaluator.data, &answers)
+    if answers.parts:
+        admit_parts(state, &answers)
+        if evaluator.record:
+            restate_violations(state, &answers, values + ready)
     if (evaluator.record != NULL and answers.count > 0
             and evaluator.record(evaluator.recorder, rows, &answers) != OK):
         code, answers.count = ABORTED, 0

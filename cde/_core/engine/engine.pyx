@@ -12,22 +12,25 @@ from ..base.rng cimport seed_rng
 from ..local.probe cimport probe
 from ..methods.supplied cimport offer_trials
 from ..methods.sweep cimport share_spent
+from ..operators.polytope cimport project_rows
 from ..operators.relaxation cimport RELAXED_SHARE, begin_relaxation, forgive, tighten
 from ..operators.sampling cimport fill_population, first_population_size
 from ..operators.selection cimport (
     beats, counted_violation, find_better, find_leader, no_score, score_of, update_leader,
 )
+from ..operators.violation cimport scale_constraints, weigh_violations
 from ..run.history cimport note_generation
 from ..run.problem cimport Problem
 from ..run.settings cimport Settings, differs
 from ..run.space cimport decode_rows, list_points
 from ..run.state cimport (
     AWAITING_CALLER, CONVERGED, EVOLVING, INFEASIBLE, INTERRUPTED, MAX_EVALS, MAX_GENERATIONS,
-    NO_FINITE_VALUE, POLISHING, PROBING, RUNNING, STALLED, STARTING, TARGET, Convergence, Points,
-    State, Status, offer, points_from, set_all,
+    MENDING, NO_FINITE_VALUE, POLISHING, PROBING, RUNNING, STALLED, STARTING, TARGET, Convergence,
+    Points, State, Status, offer, points_from, set_all,
 )
 from .allocation cimport allocate_state
 from .convergence cimport COLLAPSED, SATISFIED, Verdict, judge_population
+from .mending cimport begin_mending, choose_patient, end_mending
 from .polish cimport begin_polish, end_polish, offer_callers_point, plan_polish
 
 
@@ -86,9 +89,28 @@ cdef void finish(State* state, Status reason) noexcept nogil:
         state.status = CONVERGED
 
 
+cdef void study_constraints(State* state) noexcept nogil:
+    cdef Py_ssize_t on_target
+    if not state.constraints.is_scaled and scale_constraints(state):
+        if state.phase == STARTING:  # so the best is judged anew
+            state.best.violation, state.evals_to_target = -1, -1
+            on_target = note_scores(state, &state.batch, state.batch_size)
+            if on_target >= 0:
+                state.evals_to_target = max(
+                    state.evaluations - <int64_t>state.batch_size + on_target + 1, 0
+                )
+        elif not meets_target(state):
+            state.evals_to_target = -1
+    if (state.constraints.has_equalities and state.phase == EVOLVING
+            and not state.method.runs_local_searches and not state.settings.noisy):
+        choose_patient(state)
+
+
 cdef bint accept_batch(State* state) noexcept nogil:
-    # Returns whether the phase's step is complete: the first population, a generation, the probe
-    # or the polish.
+    # Returns whether the phase's step is complete: the first population, a generation or a local
+    # search.
+    if state.constraints.count:
+        study_constraints(state)
     if state.phase == EVOLVING:
         if not state.method.accept(state):
             return False
@@ -111,16 +133,22 @@ cdef void check_batch(const State* state) noexcept nogil:
             ensure(state.low[j] <= state.batch.rows[k][j] <= state.high[j])
 
 
+cdef inline void complete_batch(State* state) noexcept nogil:
+    if state.space.offset:
+        decode_rows(state, state.batch.rows, state.batch_size)
+        list_points(state)
+    if state.polytope.count:
+        project_rows(state, state.batch.rows, state.batch_size)
+    if IS_DEBUG:
+        check_batch(state)
+
+
 cdef void propose_batch(State* state) noexcept nogil:
     if state.phase == EVOLVING:
         state.method.propose(state)
     else:
         state.search.propose(state)
-    if state.space.offset:
-        decode_rows(state, state.batch.rows, state.batch_size)
-        list_points(state)
-    if IS_DEBUG:
-        check_batch(state)
+    complete_batch(state)
 
 
 cdef Status limit_reached(const State* state) noexcept nogil:
@@ -170,10 +198,18 @@ cdef Status after_step(State* state) noexcept nogil:
         if state.settings.noisy and meets_target(state):
             state.evals_to_target = state.evaluations
         return end_polish(state)
-    outcome = after_probe(state) if state.phase == PROBING else after_generation(state)
+    if state.phase == MENDING:
+        end_mending(state)
+        state.phase, state.constraints.patient, outcome = EVOLVING, 0, RUNNING
+    else:
+        outcome = after_probe(state) if state.phase == PROBING else after_generation(state)
     if state.phase == EVOLVING and begin_polish(state, outcome):
-        state.phase = POLISHING
-        return RUNNING
+        state.phase, outcome = POLISHING, RUNNING
+    if state.constraints.patient:
+        if state.phase == EVOLVING and begin_mending(state):
+            state.phase = MENDING
+        else:
+            state.constraints.patient = 0
     return outcome
 
 
@@ -259,7 +295,7 @@ cdef void reopen_run(State* state, const Settings* saved) noexcept nogil:
             state.evals_to_target, state.reason = state.evaluations, TARGET
     if state.phase == POLISHING and state.polish.ending != RUNNING:
         state.polish.ending = ending_that_holds(state, saved, state.polish.ending)
-    if state.phase == EVOLVING:
+    if state.phase == EVOLVING or state.phase == MENDING:
         outcome = ending_that_holds(state, saved, state.reason) if state.dim else CONVERGED
     if state.reason == TARGET and is_on_target(state):
         outcome = TARGET
@@ -302,6 +338,8 @@ cdef void take_in(
     if violations:
         for k in range(count):
             answered.violations[k] = counted_violation(violations[k])
+        if state.constraints.are_seen:
+            nan_count -= weigh_violations(state, answered, count)
         for k in range(0 if state.saw_violation else count):
             state.saw_violation |= answered.violations[k] > 0
     else:
@@ -334,5 +372,4 @@ cdef void resume_evolving(State* state, const double* trials) noexcept nogil:
     if state.status == AWAITING_CALLER and state.phase == EVOLVING:
         state.status = RUNNING
         offer_trials(state, trials)
-        decode_rows(state, state.batch.rows, state.batch_size)
-        list_points(state)
+        complete_batch(state)

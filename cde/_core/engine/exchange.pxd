@@ -3,6 +3,7 @@
 
 from libc.stdint cimport int64_t
 
+from ..run.problem cimport Part
 from ..run.state cimport RUNNING, State
 
 
@@ -11,6 +12,8 @@ cdef struct Answers:
     const double* values
     const double* violations  # or NULL
     const double* outputs  # a row of state.space.outputs for each point; or NULL
+    const Part* parts  # what those are, if they are the constraints' components; else NULL
+    size_t width  # how many parts
 
 
 # Points `rows` at the next unanswered points, up to the first that was told early, and returns

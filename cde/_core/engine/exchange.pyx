@@ -25,7 +25,9 @@ cdef size_t ask(State* state, double*** rows) noexcept nogil:
 cdef void keep_outputs(State* state, size_t place, const Answers* answers, size_t k) noexcept nogil:
     cdef size_t width = state.space.outputs
     cdef double* outputs = outputs_of(state, state.batch.rows[place])
-    if answers.outputs:
+    if answers.outputs and width == 1:
+        outputs[0] = answers.outputs[k]
+    elif answers.outputs:
         memcpy(outputs, answers.outputs + k * width, width * sizeof(double))
     else:
         set_all(outputs, width, NAN)

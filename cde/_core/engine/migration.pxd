@@ -1,5 +1,10 @@
 from ..run.state cimport Score, State
 
 
-# Puts `row`, of another run on the same problem, in place of the worst member if it is better.
-cdef extern void take_migrant(State* state, const double* row, Score score) noexcept nogil
+cdef struct Migrant:
+    double* row
+    size_t outputs  # how many it carries
+    Score score  # with the plain violation, as each island has weights of its own
+
+
+cdef extern void take_migrant(State* state, const Migrant* migrant) noexcept nogil

@@ -5,14 +5,20 @@ from libc.string cimport memcmp, memcpy
 
 from ..operators.relaxation cimport forgive
 from ..operators.selection cimport beats, score_of, update_leader
-from ..run.state cimport EVOLVING, RUNNING, Score, State
+from ..operators.violation cimport weigh_violations
+from ..run.state cimport EVOLVING, RUNNING, Points, Score, State
 
 
-cdef void take_migrant(State* state, const double* row, Score score) noexcept nogil:
+cdef void take_migrant(State* state, const Migrant* migrant) noexcept nogil:
+    cdef double* row = migrant.row
+    cdef Score score = migrant.score
     cdef size_t worst = 0, i
     # Restarts count as evidence only while they are independent.
     if state.method.is_confirmed or state.status != RUNNING or state.phase != EVOLVING:
         return
+    if migrant.outputs != state.space.outputs:  # one of the two has evaluated no point yet
+        return
+    weigh_violations(state, Points(&row, &score.value, &score.violation), 1)
     for i in range(state.size):
         if memcmp(state.members.rows[i], row, state.dim * sizeof(double)) == 0:
             return

@@ -16,14 +16,24 @@ cdef struct Tally:  # of one constraint at one point
     Limits limits
     size_t components
     double excess
+    double* out  # gets the first `room` components
+    size_t room
+
+
+cdef struct Sheet:  # a constraint's components, a row for each point
+    bint has_width  # its first call shows that
+    size_t width
+    double* numbers  # NULL if they are not kept
+    size_t room  # in rows
 
 
 ctypedef double (*PointFunction)(const double* x, size_t dim, void* data) noexcept nogil
 ctypedef int (*BatchFunction)(
     const double* x, size_t n, size_t dim, double* out, void* data
 ) noexcept nogil
-# It passes each of its results to add_component, in order.
-ctypedef void (*VectorFunction)(const double* x, size_t dim, void* data, Tally*) noexcept nogil
+# It passes each of its results to add_component, in order. If it is also the objective, it
+# returns the value.
+ctypedef double (*VectorFunction)(const double* x, size_t dim, void* data, Tally*) noexcept nogil
 
 
 cdef struct Choices:  # the engine holds their indices, and the function takes their numbers
@@ -50,11 +60,15 @@ cdef extern ErrorCode evaluate_rows(
     const Objective* objective, double** rows, size_t* count, double* values, Error* error
 ) noexcept nogil
 
-# Likewise, but it writes how far the results pass their limits. `name` is for messages.
+# Likewise, but it writes how far the results pass their limits. The results go on the sheet from row
+# `first`, and what a VectorFunction returns goes in `values`, unless that is NULL.
 cdef extern ErrorCode evaluate_excess(
-    const Objective* g, const Limits* limits, const char* name, double** rows, size_t* count,
-    double* excesses, Error* error,
+    const Objective* g, const Limits* limits, const char* name, Sheet* sheet, size_t first,
+    double** rows, size_t* count, double* excesses, double* values, Error* error,
 ) noexcept nogil
+
+# Rows that it adds are NaN. On failure the sheet is no longer kept.
+cdef extern void make_room(Sheet* sheet, size_t rows) noexcept nogil
 
 cdef extern void add_component(Tally* tally, double value) noexcept nogil
 

@@ -1,10 +1,13 @@
 """Calls functions by their C pointers. A user's gets a copy, as numba cannot promise const."""
 
 from libc.math cimport INFINITY, NAN, isnan
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy
 
 from ..base.errors cimport ABORTED, BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, fail
 from ..base.lanes cimport first_lane, greater, splat, vec
 from ..base.memory cimport borrow, give_back
+from ..run.problem cimport MAX_PARTS
 from ..run.state cimport set_all
 
 
@@ -96,15 +99,33 @@ cdef void add_component(Tally* tally, double value) noexcept nogil:
     tally.excess += first_lane(above + below)
     if isnan(value):
         tally.excess = INFINITY
+    if tally.components < tally.room:
+        tally.out[tally.components] = value
     tally.components += 1
 
 
+cdef void make_room(Sheet* sheet, size_t rows) noexcept nogil:
+    cdef double* larger = NULL
+    if rows <= sheet.room or not sheet.has_width:
+        return
+    if sheet.width <= MAX_PARTS:
+        larger = <double*>realloc(sheet.numbers, (2 * rows * sheet.width + 1) * sizeof(double))
+    if larger == NULL:
+        free(sheet.numbers)
+        sheet.numbers, sheet.room = NULL, <size_t>-1
+        return
+    set_all(larger + sheet.room * sheet.width, (2 * rows - sheet.room) * sheet.width, NAN)
+    sheet.numbers, sheet.room = larger, 2 * rows
+
+
 cdef ErrorCode evaluate_excess(
-    const Objective* g, const Limits* limits, const char* name, double** rows, size_t* count,
-    double* excesses, Error* error,
+    const Objective* g, const Limits* limits, const char* name, Sheet* sheet, size_t first,
+    double** rows, size_t* count, double* excesses, double* values, Error* error,
 ) noexcept nogil:
     cdef double[STACK_COORDINATES] on_stack
+    cdef double[MAX_PARTS] first_row
     cdef double* copy = borrow(g.dim, on_stack, STACK_COORDINATES)
+    cdef double value
     cdef ErrorCode code = OK
     cdef Tally tally
     cdef size_t k
@@ -112,21 +133,36 @@ cdef ErrorCode evaluate_excess(
         return no_room(count, error)
     if g.of_vector == NULL:
         code = evaluate_rows(g, rows, count, excesses, error)
+    make_room(sheet, first + count[0])
     tally.limits = limits[0]
     for k in range(count[0]):
         tally.components, tally.excess = 0, 0
+        if sheet.numbers:
+            tally.out, tally.room = sheet.numbers + (first + k) * sheet.width, sheet.width
+        else:
+            tally.out, tally.room = first_row, MAX_PARTS
         if g.of_vector == NULL:
             add_component(&tally, excesses[k])
         else:
-            g.of_vector(decoded(g, rows[k], copy), g.dim, g.data, &tally)
+            value = g.of_vector(decoded(g, rows[k], copy), g.dim, g.data, &tally)
             if check_alarm(g, error) != OK:
                 code, count[0] = ABORTED, k
                 break
+            if values:
+                values[k] = value
         if limits.count != 1 and tally.components != limits.count:
             code = fail(error, BAD_VALUE, "%s returned shape (%zu,) for one point, but shape "
                         "(%zu,) was expected.", name, tally.components, limits.count)
             count[0] = k
             break
         excesses[k] = tally.excess
+        if not sheet.has_width:
+            sheet.has_width, sheet.width = True, tally.components
+            make_room(sheet, first + count[0])
+            if sheet.numbers:
+                memcpy(sheet.numbers + (first + k) * sheet.width, first_row,
+                       sheet.width * sizeof(double))
+        elif tally.components != sheet.width and sheet.numbers:  # only the sum makes sense
+            set_all(tally.out, sheet.width, NAN)
     give_back(copy, on_stack)
     return code

@@ -3,9 +3,9 @@
 from libc.math cimport isfinite, isnan
 from libc.stdint cimport INT64_MAX, int64_t
 
+from ..local.descent cimport descent
 from ..local.estimate cimport estimate
 from ..local.finish cimport finish
-from ..local.lbfgs cimport lbfgs
 from ..local.search cimport start_from
 from ..operators.relaxation cimport tighten
 from ..operators.selection cimport beats
@@ -39,7 +39,7 @@ cdef LocalSearch polish_search(const State* state) noexcept nogil:
         return LocalSearch(start_callers, await_caller, accept_callers, NULL)
     if state.settings.noisy:
         return estimate()
-    return finish() if state.method.finishes else lbfgs()
+    return finish() if state.method.finishes else descent(state)
 
 
 cdef int polish_in_force(const State* state) noexcept nogil:

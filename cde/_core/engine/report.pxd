@@ -17,3 +17,6 @@ cdef inline bint is_success(const State* state) noexcept nogil:
 
 cdef inline size_t reported_size(const State* state) noexcept nogil:
     return min(state.size, state.told) if state.phase == STARTING else state.size
+
+
+cdef extern double best_violation(const State* state) noexcept nogil  # as the caller is told it

@@ -4,6 +4,7 @@ from libc.math cimport fabs
 from libc.string cimport memcpy
 
 from ..operators.selection cimport beats, no_score, score_of
+from ..operators.violation cimport plain_violation
 from ..run.space cimport point_of
 from ..run.state cimport Score, State
 
@@ -22,8 +23,12 @@ cdef void report_population(
         if beats(score, record):
             record, leader = score, i
         memcpy(points + i * dim, point_of(state, row), dim * sizeof(double))
-        values[i], violations[i] = state.sign * score.value, score.violation
+        values[i], violations[i] = state.sign * score.value, plain_violation(state, row, score)
     # A local search or an earlier episode may have found it outside the population.
     if size and beats(state.best, record):
         memcpy(points + leader * dim, point_of(state, state.best_row), dim * sizeof(double))
-        values[leader], violations[leader] = state.sign * state.best.value, state.best.violation
+        values[leader], violations[leader] = state.sign * state.best.value, best_violation(state)
+
+
+cdef double best_violation(const State* state) noexcept nogil:
+    return plain_violation(state, state.best_row, state.best) if state.best.violation > 0 else 0.0

@@ -7,7 +7,7 @@ from ..base.archive cimport Archive, stored_whole
 from ..operators.spread cimport extent_of, width_of
 from ..run.state cimport CONVERGED, LocalSearch, State
 from .cmaes cimport cmaes, usual_offspring
-from .lbfgs cimport lbfgs
+from .descent cimport descent
 from .search cimport sample_with, start_from
 
 
@@ -24,7 +24,7 @@ cdef enum:
 
 
 cdef inline LocalSearch search_of(const State* state) noexcept nogil:
-    return cmaes() if state.polish.stage == ADAPTING else lbfgs()
+    return cmaes() if state.polish.stage == ADAPTING else descent(state)
 
 
 cdef bint begin_stage(State* state, int stage) noexcept nogil:

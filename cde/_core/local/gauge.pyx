@@ -161,7 +161,9 @@ cdef bint advance(State* state, Gauge* g) noexcept nogil:
         return g.is_thorough and step_share(state) < SHORT_STEP and not is_random
     # Searches stop further short of such an edge than of a free minimum.
     for k in range(2):
-        if state.trials.violations[k] != 0 or not isfinite(values[k]):
+        if state.trials.violations[k] != 0 or not isfinite(values[k]) or (
+            state.polytope.count and state.local.is_bound
+        ):
             g.tolerance = max(g.tolerance,
                               fabs(g.values[1] - g.values[0]) * SHORT_STEP / step_share(state))
     return False

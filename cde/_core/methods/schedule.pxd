@@ -4,8 +4,8 @@ from libc.stdint cimport int64_t
 from ..base.archive cimport Archive
 from ..local.centre cimport centre
 from ..local.cmaes cimport cmaes
+from ..local.descent cimport descent
 from ..local.gauge cimport gauge
-from ..local.lbfgs cimport lbfgs
 from ..local.neighbours cimport neighbours
 from ..run.settings cimport DEFAULT_XTOL, Settings, own_settings
 from ..run.state cimport Agreement, LocalSearch, Method, Score, State
@@ -83,12 +83,12 @@ cdef inline Tuning* tuning_of(const Settings* settings) noexcept nogil:
     return <Tuning*>own_settings(settings, sizeof(Tuning))
 
 
-cdef inline void enter_stage(Schedule* s, int stage) noexcept nogil:
+cdef inline void enter_stage(const State* state, Schedule* s, int stage) noexcept nogil:
     s.stage = stage
     if stage == ADAPTING:
         s.search = cmaes()
     elif stage == DESCENDING:
-        s.search = lbfgs()
+        s.search = descent(state)
     elif stage == STEPPING:
         s.search = neighbours()
     elif stage == GAUGING:
@@ -98,7 +98,7 @@ cdef inline void enter_stage(Schedule* s, int stage) noexcept nogil:
 
 
 cdef inline bint start_stage(State* state, Schedule* s, int stage) noexcept nogil:
-    enter_stage(s, stage)
+    enter_stage(state, s, stage)
     return s.search.start(state)
 
 

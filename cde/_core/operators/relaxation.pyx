@@ -5,8 +5,9 @@ from libc.math cimport INFINITY
 from ..base.mathx cimport scalar_exp, scalar_log, scalar_root
 from ..run.state cimport Relaxation, State, member_rows
 from .ranking cimport sort_best
-from .selection cimport find_leader
+from .selection cimport find_leader, score_of
 from .spread cimport extent_of, is_integer, width_of
+from .violation cimport is_skipped
 
 
 cdef double mean_extent(const State* state) noexcept nogil:
@@ -35,7 +36,7 @@ cdef void begin_relaxation(State* state) noexcept nogil:
         return
     sort_best(state, &state.members, state.forced, state.size, fifth + 1)
     cdef double slack = state.members.violations[state.forced[fifth]]
-    if slack < INFINITY:
+    if slack < INFINITY and not is_skipped(state, score_of(&state.members, state.forced[fifth])):
         state.relaxation.first_slack, state.relaxation.first_extent = slack, mean_extent(state)
         set_slack(state, slack)
 

@@ -1,6 +1,7 @@
 """Random points, and the first population."""
 
 from libc.math cimport NAN
+from libc.string cimport memcpy
 
 from ..base.lanes cimport (
     WIDTH, choose, clamp, greater, less, lesser, load, magnitude, splat, store, vec, vectors_for,
@@ -11,6 +12,7 @@ from ..run.problem cimport REAL, Problem
 from ..run.settings cimport LATIN
 from ..run.space cimport decode_rows, encode_point, outputs_of
 from ..run.state cimport State, set_all
+from .polytope cimport project_sample
 
 
 cdef void sample_uniformly(State* state, double** rows, size_t count) noexcept nogil:
@@ -74,6 +76,10 @@ cdef size_t place_init(
             if problem.init_values:
                 state.members.values[filled] = state.sign * problem.init_values[i]
                 set_all(outputs_of(state, state.members.rows[filled]), state.space.outputs, NAN)
+            if problem.init_outputs:
+                memcpy(outputs_of(state, state.members.rows[filled]),
+                       problem.init_outputs + i * state.space.outputs,
+                       state.space.outputs * sizeof(double))
             if problem.init_violations:
                 state.members.violations[filled] = problem.init_violations[i]
             filled += 1
@@ -92,4 +98,6 @@ cdef size_t fill_population(State* state, const Problem* problem, size_t count) 
         filled = place_init(state, problem, filled, state.size)
     sample_uniformly(state, state.members.rows + filled, count - filled)
     decode_rows(state, state.members.rows + filled, count - filled)
+    if state.polytope.count:
+        project_sample(state, state.members.rows + filled, count - filled)
     return known

@@ -1,6 +1,6 @@
 """Translates between the caller's variables and the box that the engine searches."""
 
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 
 from ..base.lanes cimport (
     MAX_WIDTH, WIDTH, choose, equal, greater, lane_bits, lesser, load, mask, nearest, splat, store,
@@ -52,7 +52,7 @@ cdef void encode_point(const State* state, const double* point, double* row) noe
     for k in range(state.dim):
         row[k] = encoded(&state.space, k, point[state.space.free[k]])
         row[k] = min(max(row[k], state.low[k]), state.high[k])
-    memcpy(point_of(state, row), point, state.space.dim * sizeof(double))
+    memmove(point_of(state, row), point, state.space.dim * sizeof(double))
 
 
 cdef inline void decode_columns(

@@ -10,6 +10,7 @@ from ..base.archive cimport Archive
 from ..base.debug cimport ensure
 from ..base.red_zones cimport RED_ZONE_BYTES, poison
 from ..base.rng cimport Rng
+from .problem cimport Part
 from .rules cimport Rule
 from .settings cimport BUILT_IN_POLISH, METHODS_POLISH, Settings
 
@@ -42,6 +43,7 @@ cdef enum Phase:
     EVOLVING
     PROBING  # checking a population that seems to have converged
     POLISHING
+    MENDING  # moving a trial on to the equality constraints
 
 
 cdef struct Points:
@@ -182,6 +184,9 @@ cdef struct Local:
     void* lbfgs  # NULL unless the run polishes
     void* cmaes  # NULL in too many dimensions
     bint is_adapting  # whether CMA-ES is in the middle of a search
+    void* sqp  # NULL without constraints, and in too many dimensions
+    bint is_sequential  # whether the descent in progress is SQP's
+    bint is_bound  # whether a constraint was active where that ended
     void* estimate  # these two are NULL unless the run is noisy
     void* regression
 
@@ -222,6 +227,32 @@ cdef struct Polish:
     Status ending  # why the search stopped; RUNNING if it is to go on afterwards
 
 
+cdef struct Constraints:
+    # With parts, a row's outputs are their values, and its violation weighs them alike.
+    bint are_seen  # there are parts, or points may be skipped
+    bint keeps_feasible
+    bint is_declined  # the rows have no room for the parts
+    size_t count
+    Part* parts
+    double* spreads  # how far each varies over the box; 0 until that has been measured
+    double* weights
+    bint is_scaled
+    bint is_tightened  # a tolerance is below the one that the evaluator knows
+    bint has_equalities
+    size_t patient  # 1 more than the member whose trial, in state.local, awaits mending; or 0
+
+
+cdef struct Polytope:
+    # Linear constraints on the caller's variables, which hold at every point that is proposed.
+    size_t count
+    size_t stride
+    double* rows
+    double* low
+    double* high
+    double* margins  # beyond any rounding of a row's sum
+    void* work
+
+
 cdef struct Relaxation:
     double slack
     double first_slack
@@ -244,6 +275,7 @@ cdef struct Agreement:
 
 cdef struct State:
     void* allocation
+    void* annex  # a second block, if the rows had to grow
     Settings settings
     Method method
     void* own
@@ -309,6 +341,9 @@ cdef struct State:
     Polish polish
     Agreement agreement
     Relaxation relaxation
+    Constraints constraints
+    Polytope polytope
+    void* program  # working space for quadratic programs, or NULL
 
 
 cdef inline void* take(Layout* layout, size_t count, size_t item_bytes) noexcept nogil:

@@ -5,8 +5,7 @@ from typing import Any
 
 from ..._binding import Settings
 from ..._problem.bounds import Bounds
-from ..._problem.constraints import read_constraints
-from ..._problem.prepared import Domain, PreparedProblem
+from ..._problem.prepared import Domain, PreparedProblem, domain_for_asking
 from ..._problem.space import Space
 from ..._util.seeds import read_seed
 from ..options import set_limits, set_options
@@ -34,7 +33,7 @@ def resume_as_saved(
     settings.set_number("stop_at_target", numbers["stop_at_target"])
     limits = set_limits(settings, {**numbers, **new_limits})
     space = saved.space() if bounds is None else Space(bounds)
-    domain = Domain(space, read_constraints(constraints, space, False))
+    domain = domain_for_asking(space, constraints)
     return _restore(saved, settings, domain, saved.seed, limits, record=False)
 
 
@@ -47,6 +46,7 @@ def _restore(
     record: bool,
 ) -> RunState:
     is_driven, space = isinstance(domain, PreparedProblem), domain.space
+    domain.constrain(settings)
     engine = saved.engine(settings, seed, space)
     run = RunState(domain, engine, seed, limits, bool(settings.numbers()["maximize"]))
     run.breeder = saved.breeder(settings, engine)
@@ -60,7 +60,7 @@ def _restore(
         saved.refill(run.recording, space, engine)
     first, points = engine.evaluations, engine.batch()[0]
     for place, scores in saved.ahead(len(points)).items():
-        run.tell_at(first + place, points[place : place + 1], scores[:1], scores[1:])
+        run.tell_at(first + place, points[place : place + 1], (scores[:1], scores[1:], None, None))
     if not is_driven:
         run.asked = len(engine.ask(min(saved.asked, engine.pending)))
     return run

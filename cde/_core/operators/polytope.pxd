@@ -1,0 +1,17 @@
+# Keeps points inside the linear constraints. One that cannot be brought inside stays as it is, and
+# is judged by its violation.
+
+from ..base.archive cimport Archive
+from ..run.problem cimport Region
+from ..run.state cimport Layout, State
+
+
+cdef extern void lay_out_polytope(State* state, Layout* layout) noexcept nogil
+cdef extern void map_polytope(State* state, const Region* region) noexcept nogil
+cdef extern void store_polytope(State* state, Archive* archive) noexcept nogil
+
+# For decoded rows. Returns how many were outside.
+cdef extern size_t project_rows(State* state, double** rows, size_t count) noexcept nogil
+
+# The same for a sample of the box, which it then draws off the faces.
+cdef extern void project_sample(State* state, double** rows, size_t count) noexcept nogil

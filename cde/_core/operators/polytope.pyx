@@ -1,0 +1,311 @@
+"""Projects on the rows that a point breaks, holding each variable that meets a bound.
+
+That finds a point inside in a few cheap steps, though not always the nearest. Where it fails, a
+quadratic program takes over.
+"""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport uint8_t
+from libc.string cimport memcpy, memset
+
+from ..base.algebra cimport add_scaled, copy_row, dot, padded
+from ..base.archive cimport Archive, store_any
+from ..base.lanes cimport (
+    WIDTH, choose, clamp, equal, first_lane, lane_bits, lanes_below, load, mask, nearest, splat,
+    store, vec, vectors_for,
+)
+from ..base.mathx cimport scalar_root
+from ..base.rng cimport uniform
+from ..run.problem cimport INTEGER, LOGARITHMIC, Region
+from ..run.space cimport encode_point, point_of
+from ..run.state cimport Layout, Polytope, Space, State, take, take_doubles
+from ..run.storage cimport store_matrix
+from .quadratic cimport Program, pose_projection, set_limits, solve_program
+
+
+cdef enum:
+    MAX_STEPS = 60
+
+
+cdef enum:
+    FREE
+    AT_LOW
+    AT_HIGH
+
+
+cdef struct Work:
+    double* x
+    double* fallback  # x as it was before a rounding
+    double* units  # of distance in each variable; 0 holds it still
+    double* moving  # the same, less those that have met a bound
+    double* centre  # of a sample
+    double* basis  # of the rows in hand, made orthogonal
+    double* squares
+    double* amounts
+    uint8_t* sides
+
+
+cdef void lay_out_polytope(State* state, Layout* layout) noexcept nogil:
+    cdef Polytope* p = &state.polytope
+    cdef size_t dim = state.space.dim
+    cdef Work w
+    p.stride = padded(dim)
+    p.rows, p.work = take_doubles(layout, p.count * p.stride), take(layout, 1, sizeof(Work))
+    p.low, p.high = take_doubles(layout, p.count), take_doubles(layout, p.count)
+    p.margins, w.sides = take_doubles(layout, p.count), <uint8_t*>take(layout, p.count, 1)
+    w.x, w.fallback = take_doubles(layout, dim), take_doubles(layout, dim)
+    w.units, w.moving = take_doubles(layout, dim), take_doubles(layout, dim)
+    w.centre, w.basis = take_doubles(layout, dim), take_doubles(layout, p.count * p.stride)
+    w.squares, w.amounts = take_doubles(layout, p.count), take_doubles(layout, p.count)
+    if p.work:
+        (<Work*>p.work)[0] = w
+
+
+cdef void measure_margins(State* state) noexcept nogil:
+    cdef Polytope* p = &state.polytope
+    cdef size_t i, j
+    for i in range(p.count):
+        p.margins[i] = 0
+        for j in range(state.space.dim):
+            p.margins[i] += fabs(p.rows[i * p.stride + j]) * max(-state.space.low[j],
+                                                                 state.space.high[j])
+        p.margins[i] *= DBL_EPSILON * state.space.dim
+
+
+cdef void map_polytope(State* state, const Region* region) noexcept nogil:
+    cdef Polytope* p = &state.polytope
+    cdef size_t dim = state.space.dim, i
+    cdef const double* row
+    for i in range(p.count if region.linear else 0):
+        row = region.linear + i * (dim + 2)
+        memcpy(p.rows + i * p.stride, row, dim * sizeof(double))
+        p.low[i], p.high[i] = row[dim], row[dim + 1]
+    measure_margins(state)
+
+
+cdef void store_polytope(State* state, Archive* archive) noexcept nogil:
+    cdef Polytope* p = &state.polytope
+    store_matrix(archive, "rows", p.rows, p.count, state.space.dim, p.stride)
+    store_any(archive, "low", p.low, p.count)
+    store_any(archive, "high", p.high, p.count)
+    measure_margins(state)
+
+
+cdef inline bint is_well_inside(
+    const Polytope* p, size_t i, const double* x, size_t dim
+) noexcept nogil:
+    cdef double total = dot(p.rows + i * p.stride, x, dim)
+    return p.low[i] + p.margins[i] <= total <= p.high[i] - p.margins[i]
+
+
+cdef inline int side_broken(
+    const Polytope* p, size_t i, const double* x, size_t dim, double* sums
+) noexcept nogil:
+    # It adds in the evaluator's order. `sums` gets the total, and the margin for other orders.
+    cdef const double* row = p.rows + i * p.stride
+    cdef double total = 0, size = 0, allowed = 0
+    cdef size_t j
+    for j in range(dim):
+        total += x[j] * row[j]
+        size += fabs(x[j] * row[j])
+    sums[0], sums[1] = total, 4 * DBL_EPSILON * size
+    if p.high[i] - p.low[i] <= 4 * sums[1]:  # an equality
+        allowed, sums[1] = sums[1], 0
+    if total < p.low[i] - allowed:
+        return AT_LOW
+    return FREE if total <= p.high[i] + allowed else AT_HIGH
+
+
+cdef inline bint is_inside(const Polytope* p, const double* x, size_t dim) noexcept nogil:
+    cdef double[2] sums
+    cdef size_t i
+    for i in range(p.count):
+        if not is_well_inside(p, i, x, dim) and side_broken(p, i, x, dim, sums):
+            return False
+    return True
+
+
+cdef inline size_t add_to_basis(
+    const Polytope* p, Work* w, size_t i, double gap, size_t rank, size_t dim
+) noexcept nogil:
+    cdef double* row = w.basis + rank * p.stride
+    cdef double share
+    cdef size_t block, j, k
+    for block in range(vectors_for(dim)):
+        j = block * WIDTH
+        store(row + j, load(p.rows + i * p.stride + j) * load(w.moving + j))
+    cdef double whole = dot(row, row, dim)
+    for k in range(rank):
+        share = dot(row, w.basis + k * p.stride, dim) / w.squares[k]
+        add_scaled(row, -share, w.basis + k * p.stride, dim)
+        gap -= share * w.squares[k] * w.amounts[k]
+    w.squares[rank] = dot(row, row, dim) if rank else whole
+    w.amounts[rank] = gap / w.squares[rank]
+    return rank + (w.squares[rank] > 1e-20 * whole and fabs(w.amounts[rank]) < INFINITY)
+
+
+cdef inline bint take_step(const State* state, Work* w, size_t rank) noexcept nogil:
+    # Returns whether a variable met a bound.
+    cdef size_t dim = state.space.dim, block, j, k
+    cdef unsigned has_met = 0
+    cdef vec x, inside
+    cdef mask is_free
+    for block in range(vectors_for(dim)):
+        j, x = block * WIDTH, splat(0.0)
+        for k in range(rank):
+            x += w.amounts[k] * load(w.basis + k * state.polytope.stride + j)
+        x = load(w.x + j) + x * load(w.moving + j)
+        inside = clamp(x, load(state.space.low + j), load(state.space.high + j))
+        is_free = equal(x, inside)
+        has_met |= lane_bits(~is_free & lanes_below(<int>(dim - j)))
+        store(w.x + j, inside)
+        store(w.moving + j, choose(is_free, load(w.moving + j), splat(0.0)))
+    return has_met != 0
+
+
+cdef bint step_inside(const State* state, Work* w) noexcept nogil:
+    cdef const Polytope* p = &state.polytope
+    cdef size_t dim = state.space.dim, idle = 0, rank, i
+    cdef double[2] sums
+    cdef double aim
+    cdef int side
+    copy_row(w.moving, w.units, dim)
+    for i in range(p.count):
+        w.sides[i] = FREE
+    for _ in range(MAX_STEPS):
+        rank = 0
+        for i in range(p.count):
+            if w.sides[i] == FREE and is_well_inside(p, i, w.x, dim):
+                continue
+            side = side_broken(p, i, w.x, dim, sums)
+            if w.sides[i] == FREE and (side != FREE or p.low[i] == p.high[i]):
+                w.sides[i], idle = side or AT_LOW, 0
+            if w.sides[i] != FREE:
+                aim = p.low[i] + sums[1] if w.sides[i] == AT_LOW else p.high[i] - sums[1]
+                rank = add_to_basis(p, w, i, aim - sums[0], rank, dim)
+        if take_step(state, w, rank):
+            idle = 0
+        if is_inside(p, w.x, dim):
+            return True
+        idle += 1
+        if idle > 3 or rank == 0:
+            break
+    return False
+
+
+cdef bint solve_for_nearest(const State* state, Work* w) noexcept nogil:
+    cdef const Polytope* p = &state.polytope
+    cdef Program* program = <Program*>state.program
+    cdef double total, unit
+    cdef size_t i, k, j
+    pose_projection(program, state.dim, p.count)
+    for i in range(p.count):
+        for k in range(state.dim):
+            j = state.space.free[k]
+            program.normals[i * program.stride + k] = p.rows[i * p.stride + j] * w.units[j]
+        total = dot(p.rows + i * p.stride, w.x, state.space.dim)
+        set_limits(program, i, p.low[i] - total, p.high[i] - total)
+    for k in range(state.dim):
+        j = state.space.free[k]
+        unit = w.units[j] if w.units[j] > 0 else 1.0
+        program.low[p.count + k] = (state.space.low[j] - w.x[j]) / unit
+        program.high[p.count + k] = (state.space.high[j] - w.x[j]) / unit
+    if not solve_program(program):
+        return False
+    for k in range(state.dim):
+        j = state.space.free[k]
+        w.x[j] = min(max(w.x[j] + program.x[k] * w.units[j], state.space.low[j]),
+                     state.space.high[j])
+    return True
+
+
+cdef bint move_inside(const State* state, Work* w, const double* start) noexcept nogil:
+    cdef size_t dim = state.space.dim
+    copy_row(w.x, start, dim)
+    if step_inside(state, w):
+        return True
+    copy_row(w.x, start, dim)
+    return state.program != NULL and solve_for_nearest(state, w) and step_inside(state, w)
+
+
+cdef inline void set_units(
+    const State* state, Work* w, const double* point, bint with_integers
+) noexcept nogil:
+    cdef const Space* space = &state.space
+    cdef size_t block, j, k
+    for block in range(vectors_for(space.dim)):
+        j = block * WIDTH
+        store(w.units + j, load(space.high + j) - load(space.low + j))
+    for k in range(state.dim if space.has_logarithms or space.has_integers else 0):
+        if space.kinds[k] == LOGARITHMIC:
+            w.units[space.free[k]] = point[space.free[k]] * (state.high[k] - state.low[k])
+        elif space.kinds[k] == INTEGER and not with_integers:
+            w.units[space.free[k]] = 0
+
+
+cdef bint round_inside(const State* state, Work* w) noexcept nogil:
+    # One integer after another is rounded and held, and the others make up for it.
+    cdef size_t dim = state.space.dim, k, j
+    cdef double exact, whole
+    for k in range(state.dim):
+        j = state.space.free[k]
+        if state.space.kinds[k] != INTEGER:
+            continue
+        exact, w.units[j] = w.x[j], 0
+        whole = first_lane(nearest(splat(exact))) + 0.0
+        if whole != exact:
+            copy_row(w.fallback, w.x, dim)
+            w.fallback[j] = whole
+            if not move_inside(state, w, w.fallback):
+                w.fallback[j] = whole + (1 if whole < exact else -1)
+                if not move_inside(state, w, w.fallback):
+                    return False
+    return True
+
+
+cdef void project(State* state, double* row) noexcept nogil:
+    cdef Work* w = <Work*>state.polytope.work
+    cdef double* point = point_of(state, row)
+    set_units(state, w, point, False)
+    if not move_inside(state, w, point):
+        if not state.space.has_integers:
+            return
+        set_units(state, w, point, True)
+        if not (move_inside(state, w, point) and round_inside(state, w)):
+            return
+    if state.space.offset:
+        encode_point(state, w.x, row)
+    else:
+        copy_row(row, w.x, state.dim)
+
+
+cdef size_t project_rows(State* state, double** rows, size_t count) noexcept nogil:
+    cdef size_t outside = 0, i
+    for i in range(count):
+        if not is_inside(&state.polytope, point_of(state, rows[i]), state.space.dim):
+            project(state, rows[i])
+            outside += 1
+    return outside
+
+
+cdef void project_sample(State* state, double** rows, size_t count) noexcept nogil:
+    cdef double* centre = (<Work*>state.polytope.work).centre
+    cdef double* point
+    cdef double share
+    cdef size_t i, k, j
+    if project_rows(state, rows, count) == 0:
+        return
+    memset(centre, 0, state.space.dim * sizeof(double))
+    for i in range(count):
+        add_scaled(centre, 1.0 / count, point_of(state, rows[i]), state.space.dim)
+    for i in range(count):
+        point, share = point_of(state, rows[i]), 1 - scalar_root(uniform(&state.rng))
+        for k in range(state.dim):
+            j = state.space.free[k]
+            if state.space.kinds[k] != INTEGER:
+                point[j] = min(max(point[j] + share * (centre[j] - point[j]), state.space.low[j]),
+                               state.space.high[j])
+        if state.space.offset:
+            encode_point(state, point, rows[i])
+    project_rows(state, rows, count)
