@@ -161,6 +161,7 @@ cdef void lay_out(State* state, Layout* layout) noexcept nogil:
     if (state.constraints.count or state.polytope.count) and dim <= MAX_PROGRAM_DIM:
         lay_out_program(state, layout)
         lay_out_sqp(state, layout)
+        state.hops.row = take_doubles(layout, stride)
     if state.method.lay_out:
         state.method.lay_out(state, layout)
 

@@ -113,6 +113,7 @@ cdef void store_local_search(State* state, Archive* archive) noexcept nogil:
         local.is_adapting = stored_flag(archive, "is_adapting", local.is_adapting)
     if has_field(archive, "is_bound"):
         local.is_bound = stored_flag(archive, "is_bound", local.is_bound)
+        local.is_rough = stored_flag(archive, "is_rough", local.is_rough)
     store_gauge(state, archive)
     if local.regression:
         store_regression(state, archive)

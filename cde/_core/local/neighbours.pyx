@@ -4,7 +4,6 @@ from libc.math cimport fabs
 from libc.string cimport memcpy
 
 from ..base.archive cimport Archive, expect_field, store_any, stored_flag, stored_whole
-from ..base.lanes cimport first_lane, nearest, splat
 from ..base.rng cimport below
 from ..operators.spread cimport is_integer, width_of
 from ..run.state cimport LocalSearch, Neighbours, State, offer
@@ -14,15 +13,6 @@ from .search cimport keep_if_better
 cdef enum:
     # For each variable. One with no more values tries them all, as options need have no order.
     MOVES = 8
-
-
-cdef inline double rounded(double x) noexcept nogil:
-    return first_lane(nearest(splat(x)))
-
-
-cdef inline bint shift(const State* state, double* row, size_t j, double by) noexcept nogil:
-    row[j] = rounded(row[j]) + by  # or a tie would round back
-    return by != 0 and state.low[j] < row[j] < state.high[j]
 
 
 cdef inline double* fresh_trial(State* state, size_t k) noexcept nogil:

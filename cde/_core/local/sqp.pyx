@@ -6,12 +6,15 @@ a curved constraint spoils is bent back towards it (Mayne and Polak 1982).
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, copysign, fabs, isfinite, isnan
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
 from ..base.algebra cimport add_scaled, dot
-from ..base.archive cimport Archive, expect_field, store_any, stored_flag, stored_whole
+from ..base.archive cimport (
+    Archive, expect_field, store_any, stored_count, stored_flag, stored_whole,
+)
 from ..base.mathx cimport scalar_power
-from ..operators.selection cimport score_of
+from ..operators.selection cimport beats, score_of
 from ..operators.violation cimport SKIPPED, is_skipped, plain_sum
 from ..run.space cimport outputs_of
 from ..run.state cimport Layout, LocalSearch, Score, State, offer, take, take_doubles
@@ -43,6 +46,7 @@ cdef enum:
     MAX_LINE_TRIALS = 10
     MAX_RESTORATIONS = 6
     MENDING_STEPS = 3
+    MAX_SHORT_STEPS = 5  # in a row, as along a kink, for a search that does not lead the run
     MAX_SETBACKS = 6  # iterations that come no nearer to constraints which the model cannot meet
 
 
@@ -66,6 +70,7 @@ cdef struct Sqp:
     size_t corrections
     size_t restorations
     size_t setbacks
+    int64_t short_steps
 
 
 cdef void lay_out_sqp(State* state, Layout* layout) noexcept nogil:
@@ -112,7 +117,7 @@ cdef bint begin(State* state, bint only_mends) noexcept nogil:
     q.only_mends, q.least_violation = only_mends, q.violation
     q.model.at.is_fine = q.has_moved = q.has_model = state.local.done = False
     q.noise = q.model.at.roughness = 0
-    q.restorations = q.setbacks = q.model.active_count = 0
+    q.restorations = q.setbacks = q.short_steps = q.model.active_count = 0
     differentiate(state, q)
     if not only_mends:
         state.gauge.is_thorough, state.local.descending, q.stage = False, True, GAUGING
@@ -122,7 +127,8 @@ cdef bint begin(State* state, bint only_mends) noexcept nogil:
 
 cdef void end_gauging(State* state, Sqp* q) noexcept nogil:
     cdef double share = state.gauge.noise / fabs(q.model.at.value)
-    if 1e-10 < share < INFINITY:
+    state.local.is_rough = 1e-10 < share < INFINITY
+    if state.local.is_rough:
         q.noise, q.model.at.is_fine = state.gauge.noise, True
         q.model.at.roughness = min(0.5 * scalar_power(share, 1 / 3.0), 0.02)
     state.local.done = False
@@ -224,7 +230,10 @@ cdef bint take_trial(State* state, Sqp* q) noexcept nogil:
     q.setbacks += q.model.is_elastic
     if q.setbacks >= MAX_SETBACKS:
         return False
-    if state.evaluations >= state.local.stop_at:
+    q.short_steps = q.short_steps + 1 if q.step < 0.5 else 0
+    if state.evaluations >= state.local.stop_at or (
+        q.short_steps >= MAX_SHORT_STEPS and beats(state.best, Score(q.model.at.value, 0))
+    ):
         return restore(state, q)
     if longest(q.move, state.dim) < (0.01 * SHORT_STEP if q.model.at.is_fine else SHORT_STEP):
         return stall(state, q, q.step < 1e-3)
@@ -323,6 +332,7 @@ cdef void store(State* state, Archive* archive) noexcept nogil:
     q.restorations = stored_whole(archive, "restorations", q.restorations, 0,
                                   MENDING_STEPS if q.only_mends else MAX_RESTORATIONS)
     q.setbacks = stored_whole(archive, "setbacks", q.setbacks, 0, MAX_SETBACKS)
+    q.short_steps = stored_count(archive, "short_steps", q.short_steps)
     store_model(state, &q.model, archive)
 
 

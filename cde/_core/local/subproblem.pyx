@@ -178,6 +178,13 @@ cdef void learn_curvature(const State* state, Model* m, const double* move) noex
     add_scaled(change, -1, m.last_slope, dim)
     combine_rows(expected, dim, m.B, stride, move, dim)
     cdef double found = dot(move, change, dim), modelled = dot(move, expected, dim), share
+    # An update is slow to lower a curvature, so all of B shrinks with it (Al-Baali 1998).
+    if found < modelled:
+        share = max(found / modelled, 0.4)
+        for j in range(dim):
+            scale_row(m.B + j * stride, share, dim)
+        scale_row(expected, share, dim)
+        modelled *= share
     if found < 0.2 * modelled:
         share = 0.8 * modelled / (modelled - found)
         scale_row(change, share, dim)

@@ -21,6 +21,7 @@ cdef enum:
     ROUNDING_ULPS = 256
     FEWEST_NEEDED = 3  # episodes that agree
     MOST_NEEDED = 7
+    MANY = 30
 
 
 cdef bint is_within(const State* state, double* row, double share) noexcept nogil:
@@ -130,6 +131,9 @@ cdef bint is_settled(const State* state, bint quick, bint is_final) noexcept nog
     if record.widely_agreeing >= needed - (quick and elsewhere == 0):
         return True
     if not is_final or record.widely_agreeing + record.dissenting < 2:
+        return False
+    # No search of the whole box follows an equality well, so a rare basin is left to the scouts.
+    if state.constraints.has_equalities and elsewhere and agreeing < MANY:
         return False
     # With the budget spent, scouts count too. Wide searches share a bias, so once they have
     # disagreed, a scout must have been among those that agree.

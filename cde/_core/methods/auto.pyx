@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, fabs, isfinite
 from libc.stdint cimport int64_t
 
 from ..base.archive cimport Archive, expect_field
+from ..base.rng cimport below, uniform
 from ..local.cmaes cimport has_narrowed, usual_offspring
 from ..local.regression cimport adopt_frame
 from ..local.search cimport keep_if_better, sample_with, start_from
@@ -20,10 +21,10 @@ from .agreement cimport (
 from .breeding cimport accept_breeding, begin_breeding, propose_breeding, store_breeding
 from .minima cimport note_minimum, store_minima
 from .schedule cimport (
-    ADAPTING, BREEDING, CENTRING, COMPARING, DESCENDING, GAUGING, LONGEST_PLAN, POPULATION,
+    ADAPTING, BREEDING, CENTRING, COMPARING, DESCENDING, GAUGING, HOPPING, LONGEST_PLAN, POPULATION,
     SAMPLING, SCOUT, SHORTEST_DESCENT, SHORTEST_STRATEGY, STEPPING, STRATEGY, Schedule,
-    begin_episode, evaluations_planned, handover_share, next_kind, population_for, start_stage,
-    store_schedule, tuning_of,
+    begin_episode, evaluations_planned, handover_share, next_kind, population_for, relies_on_sqp,
+    start_stage, store_schedule, tuning_of,
 )
 from .shade cimport draw_to_pbest, lay_out_memory
 
@@ -42,7 +43,7 @@ cdef void refine(State* state, Schedule* s) noexcept nogil:
             gap = max(gap, fabs(row[j] - state.agreement.row[j]) / scale_at(state, row, j))
     for j in range(state.dim):
         state.local.spread[j] = 0.0 if is_integer(state, j) else gap * scale_at(state, row, j)
-    s.refined = True
+    s.refined = s.descents_fail = True
     start_from(state, row, state.local.score, SHORTEST_STRATEGY * state.dim)
     sample_with(state, usual_offspring(state.dim), 1, min(1e-14 / gap, 1e-3))
     start_stage(state, s, ADAPTING)
@@ -103,10 +104,15 @@ cdef void follow_on(State* state, Schedule* s) noexcept nogil:
     elif s.stage == COMPARING:
         end_episode(state, s)
     elif s.stage == DESCENDING:
+        s.constrained |= state.local.is_bound
+        s.descents_fail |= state.local.is_rough
         if not start_locally(state, s, STEPPING):
             conclude(state, s)
-    elif not (state.local.score.value < s.stepped_from and start_locally(state, s, DESCENDING)):
+    elif s.stage == HOPPING:
         conclude(state, s)
+    elif not (state.local.score.value < s.stepped_from and start_locally(state, s, DESCENDING)):
+        if not (state.local.sqp and start_locally(state, s, HOPPING)):
+            conclude(state, s)
 
 
 cdef void lay_out(State* state, Layout* layout) noexcept nogil:
@@ -131,13 +137,22 @@ cdef void start(State* state) noexcept nogil:
         begin_breeding(state, s)
 
 
+cdef void cross_with_record(State* state, double* row) noexcept nogil:
+    cdef size_t forced = below(&state.rng, state.dim), j
+    for j in range(state.dim):
+        if j != forced and uniform(&state.rng) > 0.2:
+            row[j] = state.agreement.row[j]
+
+
 cdef void propose_sample(State* state, Schedule* s) noexcept nogil:
-    # Real boxes are often far too wide, so every other sample is mostly spread by magnitude.
+    # Real boxes are often far too wide, so some samples are mostly spread by magnitude.
     cdef size_t even = s.size
-    if s.started[s.kind] % 2 == 0:
+    if s.started[s.kind] % (4 if relies_on_sqp(state, s) else 2) == 0:
         even = 0 if s.kind == SCOUT else 3 * s.size // 10
     sample_uniformly(state, state.trials.rows, even)
     sample_magnitudes(state, state.trials.rows + even, s.size - even)
+    if not s.independent:
+        cross_with_record(state, state.trials.rows[0])
     offer(state, state.trials, s.size)
 
 

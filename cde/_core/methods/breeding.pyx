@@ -8,7 +8,7 @@ from ..operators.relaxation cimport RELAXED_SHARE, begin_relaxation, tighten
 from ..operators.selection cimport beats, find_leader, no_score, score_of
 from ..operators.spread cimport Spread, extent_of, is_integer, scale_at, spread_of_values
 from ..run.state cimport State
-from .schedule cimport BREEDING, Schedule, handover_share, precision_of
+from .schedule cimport BREEDING, Schedule, handover_share, precision_of, relies_on_sqp, seems_rugged
 from .shade cimport (
     Recipe, accept_into_memory, lshade_recipe, propose_from_memory, reset_memory, shrink_population,
     store_memory,
@@ -21,14 +21,16 @@ cdef inline double progress_of(const State* state, const Schedule* s) noexcept n
     return min((state.evaluations - s.began_at) / (0.95 * s.length), 1.0)
 
 
-cdef Recipe breeding_recipe() noexcept nogil:
+cdef Recipe breeding_recipe(const State* state, const Schedule* s) noexcept nogil:
     cdef Recipe recipe = lshade_recipe()
     recipe.archive_ratio, recipe.greedy_share, recipe.first_CR = 1.0, 0.15, 0.8
+    if seems_rugged(state, s):  # L-SHADE's own
+        recipe.first_CR = 0.5
     return recipe
 
 
 cdef void begin_breeding(State* state, Schedule* s) noexcept nogil:
-    reset_memory(state, breeding_recipe())
+    reset_memory(state, breeding_recipe(state, s))
     begin_relaxation(state)
     s.stage, s.best, s.improved_at = BREEDING, no_score(), state.generations
 
@@ -57,7 +59,11 @@ cdef bint accept_breeding(State* state, Schedule* s) noexcept nogil:
     accept_into_memory(state)
     tighten(state, progress_of(state, s) / RELAXED_SHARE)
     if state.relaxation.slack > 0:
-        return False
+        find_leader(state)
+        if not (relies_on_sqp(state, s) and has_gathered(state, handover_share(state, s),
+                                                         state.members.rows[state.leader])):
+            return False
+        tighten(state, 1)
     cdef Spread spread = spread_of_values(state)
     find_leader(state)
     if beats(score_of(&state.members, state.leader), s.best):
@@ -79,4 +85,4 @@ cdef bint accept_breeding(State* state, Schedule* s) noexcept nogil:
 
 
 cdef void store_breeding(State* state, Archive* archive) noexcept nogil:
-    store_memory(state, archive, breeding_recipe())
+    store_memory(state, archive, breeding_recipe(state, <Schedule*>state.own))

@@ -78,10 +78,15 @@ cdef bint accept(State* state) noexcept nogil:
     cdef double one = state.local.score.value, other = minima.points.values[minima.nearest]
     cdef double worse = max(one, other), fall = fabs(one - other)
     cdef double slack = 4 * state.gauge.scatter + tolerance_at(state, worse)
+    cdef bint is_near = state.local.sqp == NULL or (
+        distance_to(state, minima.points.rows[minima.nearest]) < 1e-3
+    )
     cdef size_t k
     minima.is_slope = state.local.done = True
     for k in range(SAMPLES):
         minima.is_slope &= state.trials.values[k] <= worse - 0.5 * share_of(k) * fall + slack
+        # Lower values outside the constraints show no way down, except over a short distance.
+        minima.is_slope &= state.trials.violations[k] == 0 or is_near
     return True
 
 

@@ -6,6 +6,7 @@ from ..local.centre cimport centre
 from ..local.cmaes cimport cmaes
 from ..local.descent cimport descent
 from ..local.gauge cimport gauge
+from ..local.hops cimport hops
 from ..local.neighbours cimport neighbours
 from ..run.settings cimport DEFAULT_XTOL, Settings, own_settings
 from ..run.state cimport Agreement, LocalSearch, Method, Score, State
@@ -17,6 +18,7 @@ cdef enum:
     # In evaluations for each variable.
     SHORTEST_BREEDING = 700
     HEAD_START = 100  # of the cheaper kinds over the first population episode
+    SCOUTING = 400  # with SQP, before any other kind
     SHORTEST_DESCENT = 200
     SHORTEST_STRATEGY = 1000
     LONGEST_PLAN = 1_000_000
@@ -41,6 +43,7 @@ cdef enum Stage:
     GAUGING
     COMPARING
     CENTRING
+    HOPPING
 
 
 cdef struct Tuning:
@@ -53,7 +56,8 @@ cdef struct Schedule:
     int64_t[KINDS] started
     int record_holder
     bint shortcuts_mislead
-    bint constrained  # as far as the first population shows
+    bint descents_fail  # they met rough values, or stopped short
+    bint constrained  # as far as the first population and the descents show
 
     # The present episode.
     int kind
@@ -91,6 +95,8 @@ cdef inline void enter_stage(const State* state, Schedule* s, int stage) noexcep
         s.search = descent(state)
     elif stage == STEPPING:
         s.search = neighbours()
+    elif stage == HOPPING:
+        s.search = hops()
     elif stage == GAUGING:
         s.search = gauge()
     else:
@@ -107,12 +113,25 @@ cdef inline double precision_of(const State* state) noexcept nogil:
     return state.settings.xtol if state.settings.xtol > 0 else DEFAULT_XTOL
 
 
+cdef inline bint relies_on_sqp(const State* state, const Schedule* s) noexcept nogil:
+    # There are constraints to follow, and so far the descents have followed them to the end.
+    return (state.local.sqp != NULL and (s.constrained or state.polytope.count > 0)
+            and state.settings.polish and not (state.settings.noisy or s.descents_fail))
+
+
+cdef inline bint seems_rugged(const State* state, const Schedule* s) noexcept nogil:
+    return (relies_on_sqp(state, s) and state.agreement.agreeing <= 1
+            and state.agreement.straying >= 3)
+
+
 cdef inline double handover_share(const State* state, const Schedule* s) noexcept nogil:
-    # A quick episode that has gathered this closely leaves the rest to its descent, unless that
-    # would stop short: at a constraint, among integers, or at a kink like the record's.
+    # An episode that has gathered this closely leaves the rest to its descent. A quick one does so
+    # unless L-BFGS would stop short: at a constraint, among integers, or at the record's kink.
     cdef const Agreement* record = &state.agreement
     cdef double smooth = max(1e-9 * fabs(record.score.value),
                              1e-13 * fabs(record.first_value - record.score.value))
+    if relies_on_sqp(state, s) and not s.shortcuts_mislead:
+        return 0.02
     if (not tuning_of(&state.settings).quick or s.constrained or s.refined or s.shortcuts_mislead
             or state.space.has_integers):
         return 0.0

@@ -34,16 +34,25 @@ cdef size_t population_for(const Method* method, double evaluations) noexcept no
 
 cdef void plan_population(State* state, Schedule* s) noexcept nogil:
     cdef int64_t left = evaluations_planned(state), shortest = SHORTEST_BREEDING * state.dim
-    if s.constrained:
-        shortest *= 2
-    s.length = max(left // 2, shortest)
-    if left - s.length < shortest // 2:
-        s.length = left
+    cdef int64_t doublings = s.started[<int>POPULATION]
+    cdef double share = 1  # of the usual members
+    if seems_rugged(state, s) and left > 2 * shortest:
+        s.length, share = left, 1.3
+    elif relies_on_sqp(state, s):
+        s.length = max(left // 2, min(left, <int64_t>(HEAD_START * state.dim)))
+        doublings = state.agreement.dissenting // 2
+        share = 0.5 if state.space.has_integers else 1.0  # hops part the integers again
+    else:
+        shortest *= 1 + s.constrained
+        s.length = max(left // 2, shortest)
+        if left - s.length < shortest // 2:
+            s.length = left
     if not spends_budget(&state.settings):  # start small, for the problem may be easy
-        s.length = min(s.length, shortest << min(s.started[<int>POPULATION], 20))
+        s.length = min(s.length, shortest << min(doublings, 20))
     s.size = state.capacity
     if isnan(state.settings.population_size):
-        s.size = min(population_for(&state.method, s.length), state.capacity)
+        s.size = min(<size_t>max(share * population_for(&state.method, s.length), 16.0),
+                     state.capacity)
 
 
 cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
@@ -54,8 +63,9 @@ cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
     cdef double affordable = max(left / (100 + 5.0 * state.dim), offspring)
     cdef double narrowing = scalar_power(0.01, uniform(&state.rng)), width
     # On a curved ridge or constraint it would crawl through the whole budget.
-    cdef int64_t allowance = max(left // (10 if s.constrained else 3),
-                                 <int64_t>(SHORTEST_STRATEGY * state.dim))
+    cdef int64_t shortest = SHORTEST_DESCENT if relies_on_sqp(state, s) else SHORTEST_STRATEGY
+    cdef int64_t allowance = max(left // (10 if s.constrained or relies_on_sqp(state, s) else 3),
+                                 shortest * <int64_t>state.dim)
     cdef size_t j
     s.independent = turn % 2 == 0 or state.settings.noisy
     if s.independent:
@@ -77,6 +87,17 @@ cdef void begin_strategy(State* state, Schedule* s) noexcept nogil:
     start_stage(state, s, ADAPTING)
 
 
+cdef int opening_with_sqp(const State* state, const Schedule* s) noexcept nogil:
+    # Descents are cheap, and go first until several agree. If no two do, one large population gets
+    # the rest. Returns KINDS once the opening is over.
+    if (seems_rugged(state, s) and s.started[<int>POPULATION] == 0
+            and evaluations_planned(state) > 2 * SHORTEST_BREEDING * state.dim):
+        return POPULATION
+    if s.spent[<int>SCOUT] < SCOUTING * state.dim and state.agreement.agreeing < 5:
+        return SCOUT
+    return KINDS
+
+
 cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
     # The kind that is furthest behind its share. The one that holds the record gets three times as
     # much.
@@ -85,7 +106,13 @@ cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
     if state.agreement.agreeing > 1 and state.agreement.widely_agreeing == 0:
         # Where the wide searches keep missing the record, only more scouts can confirm it.
         shares[<int>SCOUT] *= max(2.0 * state.agreement.dissenting - 1, 1.0)
-    if s.constrained:  # populations follow a thin constraint best
+    if relies_on_sqp(state, s):
+        if opening_with_sqp(state, s) != KINDS:
+            return opening_with_sqp(state, s)
+        shares[<int>STRATEGY] *= 0.005 if seems_rugged(state, s) else 0.5
+        if state.constraints.has_equalities and spends_budget(&state.settings):
+            shares[<int>SCOUT] *= 10
+    elif s.constrained:  # populations follow a thin constraint best
         shares[<int>POPULATION] *= 3
     cdef double scouts = s.spent[<int>SCOUT] / shares[<int>SCOUT]
     cdef double strategies = s.spent[<int>STRATEGY] / shares[<int>STRATEGY]
@@ -109,7 +136,11 @@ cdef void begin_episode(State* state, Schedule* s, int kind) noexcept nogil:
     s.kind, s.stage, s.began_at = kind, SAMPLING, state.evaluations
     s.independent, s.saw_slope, s.refined, s.cut_short = True, False, False, False
     s.took_shortcut = False
-    if kind == SCOUT:
+    if kind == SCOUT and relies_on_sqp(state, s):
+        # The best of a sample would only be the least infeasible, and alike each time. Where there
+        # are several minima, every third starts near the record.
+        s.size, s.independent = 1, not (state.agreement.straying and s.started[kind] % 3 == 2)
+    elif kind == SCOUT:
         s.size = min(2 * state.dim + 10, state.trial_capacity)
     elif kind == POPULATION:
         plan_population(state, s)
@@ -124,10 +155,11 @@ cdef void store_schedule(const State* state, Schedule* s, Archive* archive) noex
     s.record_holder = stored_whole(archive, "record_holder", s.record_holder, 0, KINDS - 1)
     s.constrained = stored_flag(archive, "constrained", s.constrained)
     s.kind = stored_whole(archive, "kind", s.kind, 0, KINDS - 1)
-    enter_stage(state, s, stored_whole(archive, "stage", s.stage, 0, CENTRING))
+    enter_stage(state, s, stored_whole(archive, "stage", s.stage, 0, HOPPING))
     s.began_at = stored_whole(archive, "began_at", s.began_at, 0, state.evaluations)
     s.length = stored_whole(archive, "length", s.length, s.kind == POPULATION, MAX_COUNT)
-    s.size = stored_whole(archive, "size", s.size, SMALLEST_POPULATION,
+    s.size = stored_whole(archive, "size", s.size,
+                          <size_t>SMALLEST_POPULATION if s.kind == POPULATION else 1,
                           state.capacity if s.kind == POPULATION else state.trial_capacity)
     s.independent = stored_flag(archive, "independent", s.independent)
     s.saw_slope = stored_flag(archive, "saw_slope", s.saw_slope)
@@ -139,3 +171,5 @@ cdef void store_schedule(const State* state, Schedule* s, Archive* archive) noex
         s.took_shortcut = stored_flag(archive, "took_shortcut", s.took_shortcut)
         s.shortcuts_mislead = stored_flag(archive, "shortcuts_mislead", s.shortcuts_mislead)
         store_any(archive, "stepped_from", &s.stepped_from, 1)
+    if has_field(archive, "descents_fail"):
+        s.descents_fail = stored_flag(archive, "descents_fail", s.descents_fail)

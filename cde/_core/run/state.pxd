@@ -186,6 +186,7 @@ cdef struct Local:
     bint is_adapting  # whether CMA-ES is in the middle of a search
     void* sqp  # NULL without constraints, and in too many dimensions
     bint is_sequential  # whether the descent in progress is SQP's
+    bint is_rough  # whether SQP found the values so
     bint is_bound  # whether a constraint was active where that ended
     void* estimate  # these two are NULL unless the run is noisy
     void* regression
@@ -209,6 +210,13 @@ cdef struct Neighbours:
     size_t variable  # of the last move that gained, and its length
     double stride
     bint has_gained  # in this sweep
+
+
+cdef struct Hops:
+    double* row  # the best point so far
+    Score score
+    size_t next_move
+    int stage
 
 
 cdef struct Minima:
@@ -337,6 +345,7 @@ cdef struct State:
     LocalSearch search  # while the phase is PROBING or POLISHING
     Gauge gauge
     Neighbours neighbours
+    Hops hops
     Minima minima
     Polish polish
     Agreement agreement
