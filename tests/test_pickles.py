@@ -1,6 +1,7 @@
 """What release 0.1.0 pickled loads whole, though its private modules have moved."""
 
 import pickle
+import re
 import subprocess
 
 import numpy as np
@@ -16,6 +17,8 @@ from .support import BOX, DATA, ENVIRONMENT, PYTHON, ROOT, bowl
 FILE = DATA / "pickles-0.1.0.pickle"
 KEPT = pickle.loads(FILE.read_bytes())
 THINGS = KEPT["things"]
+# At the values that give the methods of that release.
+NEWER_SETTINGS = re.compile(r", (best_base=False|local_finish=False|random_base=False, min_Fb=0.1)")
 
 
 def test_it_loads_where_nothing_has_been_imported():
@@ -26,8 +29,8 @@ def test_it_loads_where_nothing_has_been_imported():
 
 @pytest.mark.parametrize("name", KEPT["reprs"])
 def test_each_prints_as_it_did(name):
-    assert repr(THINGS[name]) == KEPT["reprs"][name]
-    assert repr(pickle.loads(pickle.dumps(THINGS[name]))) == KEPT["reprs"][name]
+    for thing in (THINGS[name], pickle.loads(pickle.dumps(THINGS[name]))):
+        assert NEWER_SETTINGS.sub("", repr(thing)) == KEPT["reprs"][name]
 
 
 @pytest.mark.parametrize("method", THINGS["methods"], ids=lambda method: type(method).__name__)

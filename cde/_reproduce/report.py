@@ -8,6 +8,7 @@ from typing import TypeAlias
 from .. import __version__
 from .._compare.report import Report, Table
 from .._drive.progress import Progress
+from .causes import explain
 from .papers import PAPERS
 from .rule import RULE, VERDICTS, Row
 from .trials import QUICK_RUNS, Trials
@@ -26,7 +27,7 @@ def sections(papers: list[str], trials: Trials, progress: bool) -> Iterator[Sect
         for table in PAPERS[paper]:
             title, rows = f"{paper}: {table.title}", table.rows(trials)
             done = list(_with_bar(rows, title, table.size) if progress else rows)
-            yield title, Report(tables=[_grid(done)], notes=table.notes)
+            yield title, Report(tables=[_grid(done)], notes=[*table.notes, *explain(title, done)])
             counts = Counter(row.verdict for row in done)
             tallies.append([title, str(len(done)), *(str(counts[word]) for word in VERDICTS)])
     summary = Table(headings=["table", "rows", *VERDICTS], groups=[tallies], text_columns=1)

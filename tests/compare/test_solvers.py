@@ -247,7 +247,6 @@ class Narrow(cde.DE):
         (sampler, {"max_evals": None, "max_generations": 5}, "is 5, .* Pass max_evals"),
         (sampler, {"max_evals": 0}, "max_evals is 0"),
         (Narrow(), {}, r"minimize\(self, fun, bounds, \*\*options\)"),
-        (cde.Islands(Delegating()), {}, "Delegating has its own minimize"),
     ],
 )
 def test_bad_input_is_refused_before_any_run(solver, options, message):
@@ -309,3 +308,8 @@ def test_solvers_run_in_other_processes_even_on_a_built_in_function():
     parent = os.getpid()
     found = compare(lambda fun, *_: fun([os.getpid() != parent]), "sphere", dim=1, workers=2)
     assert (found.values == 1).all()
+
+
+def test_islands_refuse_a_method_with_its_own_minimize():
+    with pytest.raises(TypeError, match="Delegating.* has its own minimize"):
+        cde.Islands(Delegating())

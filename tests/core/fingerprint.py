@@ -1,7 +1,6 @@
 """Prints a digest of each group of seeded runs, as JSON. Between them they reach every kernel.
 
-It uses only public names, so any release can run it. The objectives only add and multiply, which
-rounds alike on every machine.
+It uses only public names. The objectives only add and multiply, which rounds alike on every machine.
 """
 
 import hashlib
@@ -68,6 +67,23 @@ def with_features(method):
     yield minimize(cde.functions.noisy_quartic, BOX, max_evals=900, workers=2)
 
 
+def constrained():
+    from scipy.optimize import LinearConstraint
+
+    def squares(x):
+        return sum((k + 1) * (x[:, k] - 0.3) * (x[:, k] - 0.3) for k in range(x.shape[1]))
+
+    for dim, method in product((3, 9, 18), ("auto", "de", "wmwcde")):
+        rows = np.arange(3 * dim).reshape(3, dim) % 5 - 1.0
+        linear = LinearConstraint(rows, [1, -np.inf, 0], [1, 1, 3])
+        ball = cde.Constraint(lambda x: squares(x - 0.2), 2, 2)
+        kept = cde.Constraint(lambda x: x[:, :2] * x[:, 1:3] - 0.05, keep_feasible=True)
+        bounds = [cde.Integer(-2, 2), *[(-1, 2)] * (dim - 1)]
+        options = {"method": method, "vectorized": True, "max_evals": 3000, "seed": dim}
+        for constraints in (linear, [ball, linear], [kept, ball]):
+            yield cde.minimize(squares, bounds, constraints=constraints, **options)
+
+
 def many():
     shifts = np.arange(6) / 4
     yield cde.minimize_many(valley, BOX, shifts, seed=3, vectorized=True)
@@ -113,11 +129,13 @@ def digest_of(results):
 def groups():
     methods = {name: getattr(cde, name)() for name in cde.methods.__all__ if name != "Method"}
     methods |= {"WMWCDE.literal": cde.WMWCDE.literal(), "GDE.literal": cde.GDE.literal()}
+    methods |= {"WMWCDE.paper": cde.WMWCDE.paper(), "DEPC, best base": cde.DEPC(best_base=True)}
     for name, method in sorted(methods.items()):
         yield f"{name}, plain", plain(method)
         yield f"{name}, with features", with_features(method)
     yield "Islands", plain(cde.Islands(cde.DE(), 3))
     yield "DE, every setting", classic()
+    yield "constraints", constrained()
     yield "minimize_many", many()
     yield "curve_fit", fits()
     yield "differential_evolution", dropin()

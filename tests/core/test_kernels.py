@@ -174,7 +174,7 @@ def test_wavelet_crossover_moves_coordinates_at_its_rate_by_a_morlet_draw(rate):
 
 
 def test_wmwcde_with_both_wavelets_off_is_plain_de():
-    plain = cde.WMWCDE(wavelet_mutation=False, wavelet_crossover=False, F=0.7, CR=0.3)
+    plain = cde.WMWCDE.paper(wavelet_mutation=False, wavelet_crossover=False, F=0.7, CR=0.3)
     results = [
         method.minimize(cde.functions.ackley, [(-5, 9)] * 12, max_evals=20_000, seed=4)
         for method in (plain, cde.DE(F=0.7, CR=0.3, population_size=100))
@@ -202,16 +202,21 @@ def test_hde_adds_one_swarm_trial_for_the_best_member(dim, size, seed, centered)
 
 
 @given(values=st.lists(st.integers(0, 30), min_size=4, max_size=60), seed=seeds)
-def test_gde_gives_the_better_half_the_best_as_its_base(values, seed):
+@pytest.mark.parametrize("random_base", [False, True])
+def test_gde_gives_the_better_half_the_best_as_its_base(random_base, values, seed):
     values, size = np.array(values, float), len(values)
-    run = cde.GDE(population_size=size, Fa=0.3, Fb=0.6).start([(0, 1)], seed=seed)
+    method = cde.GDE(population_size=size, Fa=0.3, Fb=0.6, random_base=random_base)
+    run = method.start([(0, 1)], seed=seed)
     run.ask()
     run.tell(values)
     draws = engine_of(run).draws()
     elite = draws["F"] == 0.6
     assert elite.sum() == size // 2
     assert values[elite].max() <= values[~elite].min()
-    assert_array_equal(draws["donors"][:, 0], np.where(elite, values.argmin(), np.arange(size)))
+    assert (draws["donors"][elite, 0] == values.argmin()).all()
+    for member in np.flatnonzero(~elite):
+        assert len({member, *draws["donors"][member]}) == 3 + random_base
+        assert (draws["donors"][member, 0] != member) == random_base
 
 
 @given(dim=dims, size=sizes, seed=seeds)

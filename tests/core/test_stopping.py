@@ -131,7 +131,7 @@ def test_a_missed_target_is_not_a_success(method):
 
 @every_method
 def test_patience_counts_generations_without_improvement(method):
-    result = method.minimize(lambda x: round(bowl(x), 1), BOX, seed=1, patience=10)
+    result = method.minimize(lambda x: round(bowl(x), 1), BOX, seed=1, patience=10, polish="bare")
     assert (result.status, result.success) == ("stalled", False)
     assert np.count_nonzero(result.history.best == result.fun) == 1 + 10
     assert "patience=10" in result.message

@@ -292,4 +292,6 @@ def test_a_prepared_problem_pickles(fun):
     space = Space([cde.Choice([5, 3]), (-5, 5)])
     conditions = read_constraints([cde.Constraint(total), Bounds(0, 4)], space, False)
     problem = pickle.loads(pickle.dumps(PreparedProblem(Call(fun, space), conditions)))
-    assert_array_equal(problem.score_rows(np.array([[0.0, 1], [1, -4]])), [[16, 29], [7, 4]])
+    scores = problem.score_rows(np.array([[0.0, 1], [1, -4]]))
+    assert_array_equal(scores[:2], [[16, 29], [7, 4]])
+    assert_array_equal(scores[2], [[6, 5, 1], [-1, 3, -4]])

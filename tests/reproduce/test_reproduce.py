@@ -232,3 +232,17 @@ def test_bad_input_is_refused_before_any_run(arguments, message, capsys):
     output = capsys.readouterr()
     assert message in output.err
     assert not output.out
+
+
+def test_each_row_that_does_not_hold_has_a_cause_or_says_that_none_was_found():
+    from cde._reproduce.causes import _CAUSES, explain
+
+    assert _CAUSES.keys() <= TABLES.keys()
+    order = ("GDE", "order")
+    rows = [
+        rule.Row(name, {order: rule.order_figure(1)}, {order: rule.order_figure(outcome)})
+        for name, outcome in (("f1", 1), ("f2", 0), ("f3", 1), ("f7", 0), ("f11", -1))
+    ]
+    stuck, unknown = explain("gde: Table 2", rows)
+    assert stuck.startswith("Cause for f7, f11: A few stuck runs")
+    assert unknown == "No cause was found for f2."

@@ -143,12 +143,12 @@ cdef ErrorCode fill_scoresheet(
             return no_memory_for("the constraints", error)
         sheet.numbers, sheet.room = row, answers.count * (1 + width)
     for k in range(answers.count):
-        row, tally.excess, tally.room = sheet.numbers + answers.count + k * width, 0, 0
+        row, sheet.numbers[k], tally.room = sheet.numbers + answers.count + k * width, 0, 0
         for i in range(width):
             row[i] = given[k * own + i] if i < own else row_times(polytope, i - own, points[k], dim)
             tally.limits, tally.components = Limits(&parts[i].low, &parts[i].high, 1), 0
             add_component(&tally, row[i])
-        sheet.numbers[k] = tally.excess
+            sheet.numbers[k] += tally.excess
     answers.violations, answers.outputs = sheet.numbers, sheet.numbers + answers.count
     answers.parts, answers.width = parts, width
     return OK

@@ -1,7 +1,11 @@
 # Sums of products whose order of addition does not depend on the machine's width. Every array
 # needs the usual slack after it.
 
-from .lanes cimport MAX_WIDTH, WIDTH, choose, lanes_below, load, splat, store, vec, vectors_for
+from libc.math cimport fabs
+
+from .lanes cimport (
+    MAX_WIDTH, WIDTH, choose, lanes_below, load, magnitude, splat, store, vec, vectors_for,
+)
 
 
 cdef enum:
@@ -15,25 +19,38 @@ cdef inline size_t padded(size_t count) noexcept nogil:
     return (count + MAX_WIDTH - 1) // MAX_WIDTH * MAX_WIDTH
 
 
-cdef inline double dot(const double* a, const double* b, size_t count) noexcept nogil:
+cdef inline vec product(const double* a, const double* b, double lean, bint leans) noexcept nogil:
+    cdef vec exact = load(a) * load(b)
+    return exact + lean * magnitude(exact) if leans else exact
+
+
+cdef inline double sum_products(
+    const double* a, const double* b, size_t count, double lean, bint leans
+) noexcept nogil:
+    # If it `leans`, each product grows by that share of its size.
     cdef vec[MAX_WIDTH] sums
     cdef double[MAX_WIDTH] s
     cdef double total = 0
     cdef size_t whole = count - count % MAX_WIDTH, j, part, block
     if whole == 0:
         for j in range(count):
-            total += a[j] * b[j]
+            total += a[j] * b[j] + lean * fabs(a[j] * b[j]) if leans else a[j] * b[j]
         return total
     for part in range(MAX_WIDTH // WIDTH):
         j = whole + part * WIDTH
-        sums[part] = choose(lanes_below(<int>(count - j)), load(a + j) * load(b + j), splat(0.0))
+        sums[part] = choose(lanes_below(<int>(count - j)), product(a + j, b + j, lean, leans),
+                            splat(0.0))
     for block in range(count // MAX_WIDTH):
         for part in range(MAX_WIDTH // WIDTH):
             j = block * MAX_WIDTH + part * WIDTH
-            sums[part] += load(a + j) * load(b + j)
+            sums[part] += product(a + j, b + j, lean, leans)
     for part in range(MAX_WIDTH // WIDTH):
         store(&s[part * WIDTH], sums[part])
     return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
+
+
+cdef inline double dot(const double* a, const double* b, size_t count) noexcept nogil:
+    return sum_products(a, b, count, 0, False)
 
 
 cdef inline void copy_row(double* out, const double* row, size_t count) noexcept nogil:

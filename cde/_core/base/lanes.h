@@ -31,6 +31,18 @@
 static inline vec past_nearest(vec v) { return v - nearest(v); }
 #endif
 
+#if WIDTH > 1 && defined(__SSE2__) /* compilers like to branch on the plain form */
+static inline double larger(double a, double b) {
+    return _mm_max_sd(_mm_set1_pd(a), _mm_set1_pd(b))[0];
+}
+static inline double smaller(double a, double b) {
+    return _mm_min_sd(_mm_set1_pd(a), _mm_set1_pd(b))[0];
+}
+#else
+static inline double larger(double a, double b) { return a > b ? a : b; }
+static inline double smaller(double a, double b) { return a < b ? a : b; }
+#endif
+
 static inline size_t lowest_bit(uint64_t bits) {
 #ifdef __GNUC__
     return __builtin_ctzll(bits);

@@ -36,9 +36,11 @@ cdef extern from "cde/_core/base/lanes.h" nogil:
     # Stores the true lanes in order, and returns their number. It may write a whole vector.
     size_t pack_where(double* target, mask m, vec v)
 
-    # Both give b where either side is NaN.
+    # These give b where either side is NaN.
     vec lesser(vec a, vec b)
     vec greater(vec a, vec b)
+    double smaller(double a, double b)
+    double larger(double a, double b)
     vec magnitude(vec v)
     vec root(vec v)
     vec nearest(vec v)  # the nearest whole number, ties to even

@@ -10,6 +10,10 @@ from ..run.state cimport Points, State, set_all
 from .engine cimport take_in
 
 
+cdef enum:
+    FEW = 4
+
+
 cdef inline size_t leading(const State* state, bint early) noexcept nogil:
     cdef size_t count = 0, most = pending_count(state)
     while count < most and state.is_early[state.told + count] == early:
@@ -22,11 +26,16 @@ cdef size_t ask(State* state, double*** rows) noexcept nogil:
     return leading(state, False) if state.early_count else pending_count(state)
 
 
-cdef void keep_outputs(State* state, size_t place, const Answers* answers, size_t k) noexcept nogil:
+cdef inline void keep_outputs(
+    State* state, size_t place, const Answers* answers, size_t k
+) noexcept nogil:
     cdef size_t width = state.space.outputs
     cdef double* outputs = outputs_of(state, state.batch.rows[place])
-    if answers.outputs and width == 1:
-        outputs[0] = answers.outputs[k]
+    cdef size_t i
+    if answers.outputs and width <= FEW:  # a call of memcpy would cost more
+        for i in range(FEW):
+            if i < width:
+                outputs[i] = answers.outputs[k * width + i]
     elif answers.outputs:
         memcpy(outputs, answers.outputs + k * width, width * sizeof(double))
     else:

@@ -15,7 +15,7 @@ cdef struct Limits:
 cdef struct Tally:  # of one constraint at one point
     Limits limits
     size_t components
-    double excess
+    double excess  # in all, once there are more components than room
     double* out  # gets the first `room` components
     size_t room
 

@@ -5,7 +5,7 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 from ..base.errors cimport ABORTED, BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, fail
-from ..base.lanes cimport first_lane, greater, splat, vec
+from ..base.lanes cimport larger
 from ..base.memory cimport borrow, give_back
 from ..run.problem cimport MAX_PARTS
 from ..run.state cimport set_all
@@ -90,17 +90,28 @@ cdef ErrorCode evaluate_rows(
     return code
 
 
+cdef inline double excess_over(const Limits* limits, size_t i, double value) noexcept nogil:
+    # An infinite value at an infinite limit gives NaN here, which `larger` drops without a branch.
+    cdef size_t k = i if i < limits.count else 0
+    cdef double excess = larger(value - limits.high[k], larger(limits.low[k] - value, 0))
+    return INFINITY if isnan(value) else excess
+
+
+cdef inline double total_excess(const Tally* tally) noexcept nogil:
+    cdef double total = 0
+    cdef size_t i
+    if tally.components > tally.room:
+        return tally.excess
+    for i in range(tally.components):
+        total += excess_over(&tally.limits, i, tally.out[i])
+    return total
+
+
 cdef void add_component(Tally* tally, double value) noexcept nogil:
-    cdef size_t k = tally.components if tally.components < tally.limits.count else 0
-    cdef double low = tally.limits.low[k], high = tally.limits.high[k]
-    # An infinite value at an infinite limit gives NaN here, which `greater` drops without a branch.
-    cdef vec zero = splat(0.0)
-    cdef vec above = greater(splat(value - high), zero), below = greater(splat(low - value), zero)
-    tally.excess += first_lane(above + below)
-    if isnan(value):
-        tally.excess = INFINITY
     if tally.components < tally.room:
         tally.out[tally.components] = value
+    else:
+        tally.excess = total_excess(tally) + excess_over(&tally.limits, tally.components, value)
     tally.components += 1
 
 
@@ -155,7 +166,7 @@ cdef ErrorCode evaluate_excess(
                         "(%zu,) was expected.", name, tally.components, limits.count)
             count[0] = k
             break
-        excesses[k] = tally.excess
+        excesses[k] = total_excess(&tally)
         if not sheet.has_width:
             sheet.has_width, sheet.width = True, tally.components
             make_room(sheet, first + count[0])

@@ -17,13 +17,15 @@ cdef struct Jacobian:
 
     bint is_fine  # each difference also takes a half step, which cancels the curvature
     double roughness  # the least step, as a share of a variable's size
+    double* base  # a row near the origin, with room for a step each way inside the polytope
+    bint has_base
     uint32_t* tasks  # what each variable needs next
     double* steps  # a row for each variable: the step as it turned out
     double* rises  # a row for each variable, of the value and the outputs
 
 
 cdef extern void lay_out_jacobian(Jacobian* d, const State* state, Layout* layout) noexcept nogil
-cdef extern void begin_differences(const State* state, Jacobian* d) noexcept nogil
+cdef extern void begin_differences(State* state, Jacobian* d) noexcept nogil
 cdef extern void propose_differences(State* state, Jacobian* d) noexcept nogil
 # Returns whether the slopes are complete. One that could not be measured keeps its last value.
 cdef extern bint accept_differences(State* state, Jacobian* d) noexcept nogil

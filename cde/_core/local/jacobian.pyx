@@ -1,13 +1,13 @@
 """Inside a polytope a step may be bent, so the slopes are solved for from the steps as taken."""
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs, isfinite
+from libc.math cimport copysign, fabs, isfinite
 from libc.string cimport memcpy, memset
 
 from ..base.algebra cimport add_scaled, dot, padded, scale_row
 from ..base.archive cimport Archive, store_any, store_indices, stored_flag
 from ..base.mathx cimport scalar_root
-from ..operators.polytope cimport project_rows
+from ..operators.polytope cimport project_rows, step_off_faces
 from ..operators.spread cimport width_of
 from ..operators.violation cimport excess_of
 from ..run.problem cimport Part
@@ -30,15 +30,10 @@ cdef inline size_t rise_stride(const State* state) noexcept nogil:
 
 cdef void lay_out_jacobian(Jacobian* d, const State* state, Layout* layout) noexcept nogil:
     d.stride, d.origin = padded(state.dim), take_doubles(layout, state.stride)
+    d.base = take_doubles(layout, state.stride)
     d.slopes = take_doubles(layout, (1 + state.space.outputs) * d.stride)
     d.tasks, d.steps = take_indices(layout, state.dim), take_doubles(layout, state.dim * d.stride)
     d.rises = take_doubles(layout, state.dim * rise_stride(state))
-
-
-cdef void begin_differences(const State* state, Jacobian* d) noexcept nogil:
-    cdef size_t j
-    for j in range(state.dim):
-        d.tasks[j] = STEP if unit_of(state, j) > 0 else LOST
 
 
 cdef double step_for(const State* state, const Jacobian* d, size_t j) noexcept nogil:
@@ -46,6 +41,17 @@ cdef double step_for(const State* state, const Jacobian* d, size_t j) noexcept n
     cdef double size = min(max(x, 1e-2 * width), width)
     cdef double step = scalar_root(DBL_EPSILON * size) * scalar_root(size + x)
     return min(max(200 * step if d.is_fine else step, d.roughness * size), 0.25 * width)
+
+
+cdef void begin_differences(State* state, Jacobian* d) noexcept nogil:
+    cdef double longest = 0
+    cdef size_t j
+    for j in range(state.dim):
+        d.tasks[j] = STEP if unit_of(state, j) > 0 else LOST
+        if d.tasks[j] == STEP:
+            longest = max(longest, step_for(state, d, j) / width_of(state, j))
+    memcpy(d.base, d.origin, state.stride * sizeof(double))
+    d.has_base = state.polytope.count and step_off_faces(state, d.base, 2.5 * longest)
 
 
 cdef bint would_be_skipped(
@@ -81,6 +87,12 @@ cdef void place(State* state, const Jacobian* d, double* row, size_t j) noexcept
         for k in range(state.dim):
             row[k] = d.origin[k] + 0.5 * d.steps[j * d.stride + k] * unit_of(state, k)
             row[k] = confined(state, k, row[k])
+        return
+    if d.has_base and d.tasks[j] == STEP:
+        # From a corner, the axes may all lead outside. Going on the base's way keeps them apart.
+        for k in range(state.dim):
+            row[k] = d.origin[k] if unit_of(state, k) == 0 else confined(state, k, d.base[k])
+        row[j] = confined(state, j, row[j] + copysign(step, row[j] - d.origin[j]))
         return
     ahead = try_step(state, d, row, j, step)
     if ahead > 0.99 and d.tasks[j] == STEP:
@@ -176,6 +188,8 @@ cdef void store_jacobian(const State* state, Jacobian* d, Archive* archive) noex
     store_rows(state, archive, &d.origin, 1)
     store_any(archive, "value", &d.value, 1)
     store_matrix(archive, "slopes", d.slopes, width, dim, d.stride)
+    store_any(archive, "base", d.base, dim)
+    d.has_base = stored_flag(archive, "has_base", d.has_base)
     d.is_fine = stored_flag(archive, "is_fine", d.is_fine)
     store_any(archive, "roughness", &d.roughness, 1)
     store_indices(archive, "tasks", d.tasks, dim, LOST + 1)

@@ -93,7 +93,7 @@ cdef void move_origin(const State* state, Sqp* q, double* row, Score score) noex
     q.model.at.value, q.violation = score.value, fabs(score.violation)
 
 
-cdef bint differentiate(const State* state, Sqp* q) noexcept nogil:
+cdef bint differentiate(State* state, Sqp* q) noexcept nogil:
     q.stage = DIFFERENCING
     begin_differences(state, &q.model.at)
     return True

@@ -21,7 +21,7 @@ cdef enum:
     ROUNDING_ULPS = 256
     FEWEST_NEEDED = 3  # episodes that agree
     MOST_NEEDED = 7
-    MANY = 30
+    MANY_EPISODES = 60
 
 
 cdef bint is_within(const State* state, double* row, double share) noexcept nogil:
@@ -130,10 +130,13 @@ cdef bint is_settled(const State* state, bint quick, bint is_final) noexcept nog
     cdef int64_t needed = min(FEWEST_NEEDED + extra, <int64_t>MOST_NEEDED)
     if record.widely_agreeing >= needed - (quick and elsewhere == 0):
         return True
-    if not is_final or record.widely_agreeing + record.dissenting < 2:
+    if not is_final:
         return False
-    # No search of the whole box follows an equality well, so a rare basin is left to the scouts.
-    if state.constraints.has_equalities and elsewhere and agreeing < MANY:
+    # No search of the whole box follows an equality well, so it takes many scouts to find a rare
+    # basin. As many also make up for searches that were cut short.
+    cdef bint has_many = state.local.sqp != NULL and record.episodes >= MANY_EPISODES
+    if not has_many and (record.widely_agreeing + record.dissenting < 2
+                         or (state.constraints.has_equalities and elsewhere)):
         return False
     # With the budget spent, scouts count too. Wide searches share a bias, so once they have
     # disagreed, a scout must have been among those that agree.

@@ -9,11 +9,11 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
-from ..base.algebra cimport add_scaled, copy_row, dot, padded
+from ..base.algebra cimport add_scaled, copy_row, dot, padded, scale_row, sum_products
 from ..base.archive cimport Archive, store_any
 from ..base.lanes cimport (
-    WIDTH, choose, clamp, equal, first_lane, lane_bits, lanes_below, load, mask, nearest, splat,
-    store, vec, vectors_for,
+    WIDTH, all_lanes, choose, clamp, equal, first_lane, is_within, lane_bits, lanes_below, larger,
+    load, mask, nearest, smaller, splat, store, vec, vectors_for,
 )
 from ..base.mathx cimport scalar_root
 from ..base.rng cimport uniform
@@ -22,6 +22,10 @@ from ..run.space cimport encode_point, point_of
 from ..run.state cimport Layout, Polytope, Space, State, take, take_doubles
 from ..run.storage cimport store_matrix
 from .quadratic cimport Program, pose_projection, set_limits, solve_program
+
+
+cdef extern from *:
+    const double CLEARANCE "1e-13"  # of the box. At a corner, rounding could break some row.
 
 
 cdef enum:
@@ -54,6 +58,7 @@ cdef void lay_out_polytope(State* state, Layout* layout) noexcept nogil:
     p.rows, p.work = take_doubles(layout, p.count * p.stride), take(layout, 1, sizeof(Work))
     p.low, p.high = take_doubles(layout, p.count), take_doubles(layout, p.count)
     p.margins, w.sides = take_doubles(layout, p.count), <uint8_t*>take(layout, p.count, 1)
+    p.moves = take_doubles(layout, p.count * p.stride)
     w.x, w.fallback = take_doubles(layout, dim), take_doubles(layout, dim)
     w.units, w.moving = take_doubles(layout, dim), take_doubles(layout, dim)
     w.centre, w.basis = take_doubles(layout, dim), take_doubles(layout, p.count * p.stride)
@@ -62,15 +67,24 @@ cdef void lay_out_polytope(State* state, Layout* layout) noexcept nogil:
         (<Work*>p.work)[0] = w
 
 
-cdef void measure_margins(State* state) noexcept nogil:
+cdef void measure_rows(State* state) noexcept nogil:
     cdef Polytope* p = &state.polytope
+    cdef double* move
+    cdef double width
     cdef size_t i, j
+    p.is_simple = state.space.offset == 0
     for i in range(p.count):
         p.margins[i] = 0
         for j in range(state.space.dim):
             p.margins[i] += fabs(p.rows[i * p.stride + j]) * max(-state.space.low[j],
                                                                  state.space.high[j])
         p.margins[i] *= DBL_EPSILON * state.space.dim
+        move = p.moves + i * p.stride
+        for j in range(state.space.dim):
+            width = state.space.high[j] - state.space.low[j]
+            move[j] = p.rows[i * p.stride + j] * width * width
+        scale_row(move, 1 / dot(move, p.rows + i * p.stride, state.space.dim), state.space.dim)
+        p.is_simple &= p.high[i] - p.low[i] > 16 * p.margins[i]
 
 
 cdef void map_polytope(State* state, const Region* region) noexcept nogil:
@@ -81,7 +95,7 @@ cdef void map_polytope(State* state, const Region* region) noexcept nogil:
         row = region.linear + i * (dim + 2)
         memcpy(p.rows + i * p.stride, row, dim * sizeof(double))
         p.low[i], p.high[i] = row[dim], row[dim + 1]
-    measure_margins(state)
+    measure_rows(state)
 
 
 cdef void store_polytope(State* state, Archive* archive) noexcept nogil:
@@ -89,7 +103,7 @@ cdef void store_polytope(State* state, Archive* archive) noexcept nogil:
     store_matrix(archive, "rows", p.rows, p.count, state.space.dim, p.stride)
     store_any(archive, "low", p.low, p.count)
     store_any(archive, "high", p.high, p.count)
-    measure_margins(state)
+    measure_rows(state)
 
 
 cdef inline bint is_well_inside(
@@ -194,10 +208,10 @@ cdef bint step_inside(const State* state, Work* w) noexcept nogil:
     return False
 
 
-cdef bint solve_for_nearest(const State* state, Work* w) noexcept nogil:
+cdef bint solve_for_nearest(const State* state, Work* w, double clearance) noexcept nogil:
     cdef const Polytope* p = &state.polytope
     cdef Program* program = <Program*>state.program
-    cdef double total, unit
+    cdef double total, unit, inward
     cdef size_t i, k, j
     pose_projection(program, state.dim, p.count)
     for i in range(p.count):
@@ -211,6 +225,10 @@ cdef bint solve_for_nearest(const State* state, Work* w) noexcept nogil:
         unit = w.units[j] if w.units[j] > 0 else 1.0
         program.low[p.count + k] = (state.space.low[j] - w.x[j]) / unit
         program.high[p.count + k] = (state.space.high[j] - w.x[j]) / unit
+    for i in range(p.count + state.dim if clearance > 0 else p.count):
+        if i < p.count or w.units[state.space.free[i - p.count]] > 0:
+            inward = min(clearance, 0.5 * (program.high[i] - program.low[i]))
+            program.low[i], program.high[i] = program.low[i] + inward, program.high[i] - inward
     if not solve_program(program):
         return False
     for k in range(state.dim):
@@ -225,8 +243,14 @@ cdef bint move_inside(const State* state, Work* w, const double* start) noexcept
     copy_row(w.x, start, dim)
     if step_inside(state, w):
         return True
+    if state.program == NULL:
+        return False
     copy_row(w.x, start, dim)
-    return state.program != NULL and solve_for_nearest(state, w) and step_inside(state, w)
+    if solve_for_nearest(state, w, CLEARANCE) and step_inside(state, w):
+        return True
+    # Inequalities that add up to an equality leave no room, and are met only to within rounding.
+    copy_row(w.x, start, dim)
+    return solve_for_nearest(state, w, -0.1 * CLEARANCE)
 
 
 cdef inline void set_units(
@@ -280,22 +304,78 @@ cdef void project(State* state, double* row) noexcept nogil:
         copy_row(row, w.x, state.dim)
 
 
-cdef size_t project_rows(State* state, double** rows, size_t count) noexcept nogil:
-    cdef size_t outside = 0, i
+cdef bint step_off_faces(State* state, double* row, double clearance) noexcept nogil:
+    cdef Work* w = <Work*>state.polytope.work
+    set_units(state, w, point_of(state, row), False)
+    copy_row(w.x, point_of(state, row), state.space.dim)
+    if not solve_for_nearest(state, w, clearance):
+        return False
+    encode_point(state, w.x, row)
+    return True
+
+
+cdef inline double gap_to_limits(
+    const Polytope* p, size_t i, const double* x, size_t dim, double lean
+) noexcept nogil:
+    # The change in the sum that puts it inside, with that share of each term to spare.
+    cdef const double* row = p.rows + i * p.stride
+    cdef double gap = 0, limit
+    if p.high[i] < INFINITY:
+        limit = p.high[i] - lean * fabs(p.high[i])
+        gap = smaller(limit - sum_products(row, x, dim, lean, True), 0)
+    if p.low[i] > -INFINITY:
+        limit = p.low[i] + lean * fabs(p.low[i])
+        gap += larger(limit - sum_products(row, x, dim, -lean, True), 0)
+    return gap
+
+
+cdef inline bint sweep_inside(const State* state, double* row, double* x) noexcept nogil:
+    # Projects on each row in turn, without a branch. That nearly always does in a late population.
+    cdef const Polytope* p = &state.polytope
+    cdef const double* start = row
+    cdef size_t dim = state.dim, block, i, j
+    cdef mask inside = equal(splat(0.0), splat(0.0))
+    cdef double gap, rounding = DBL_EPSILON * dim  # of a sum in any order
+    for i in range(p.count):
+        gap = gap_to_limits(p, i, start, dim, 2 * rounding)
+        for block in range(vectors_for(dim)):
+            j = block * WIDTH
+            store(x + j, load(start + j) + gap * load(p.moves + i * p.stride + j))
+        start = x
+    for block in range(vectors_for(dim)):
+        j = block * WIDTH
+        inside = inside & (is_within(load(x + j), load(state.low + j), load(state.high + j))
+                           | ~lanes_below(<int>(dim - j)))
+    for i in range(p.count - 1):
+        if gap_to_limits(p, i, x, dim, rounding) != 0:
+            return False
+    if not all_lanes(inside):
+        return False
+    for block in range(vectors_for(dim)):
+        j = block * WIDTH
+        store(row + j, choose(lanes_below(<int>(dim - j)), load(x + j), splat(0.0)))
+    return True
+
+
+cdef void project_rows(State* state, double** rows, size_t count) noexcept nogil:
+    cdef double* x = (<Work*>state.polytope.work).x
+    cdef size_t i
     for i in range(count):
-        if not is_inside(&state.polytope, point_of(state, rows[i]), state.space.dim):
+        if not (state.polytope.is_simple and sweep_inside(state, rows[i], x)
+                or is_inside(&state.polytope, point_of(state, rows[i]), state.space.dim)):
             project(state, rows[i])
-            outside += 1
-    return outside
 
 
 cdef void project_sample(State* state, double** rows, size_t count) noexcept nogil:
     cdef double* centre = (<Work*>state.polytope.work).centre
     cdef double* point
     cdef double share
-    cdef size_t i, k, j
-    if project_rows(state, rows, count) == 0:
+    cdef size_t inside = 0, i, k, j
+    for i in range(count):
+        inside += is_inside(&state.polytope, point_of(state, rows[i]), state.space.dim)
+    if inside == count:
         return
+    project_rows(state, rows, count)
     memset(centre, 0, state.space.dim * sizeof(double))
     for i in range(count):
         add_scaled(centre, 1.0 / count, point_of(state, rows[i]), state.space.dim)

@@ -5,6 +5,7 @@ from libc.math cimport NAN, fabs, isnan
 from libc.string cimport memcpy
 
 from ..base.archive cimport Archive, store_any, store_reals, stored_flag, stored_whole
+from ..base.lanes cimport larger, smaller
 from ..base.mathx cimport scalar_exp, scalar_log, scalar_root
 from ..run.problem cimport Part, Region
 from ..run.space cimport outputs_of
@@ -48,14 +49,17 @@ cdef void store_constraints(State* state, Archive* archive) noexcept nogil:
 cdef inline double sum_of(
     const Constraints* c, const double* values, bint is_weighed
 ) noexcept nogil:
+    # Which components are broken is hard to predict, so it has no branch on that.
     cdef double total = 0, excess
+    cdef bint is_known = c.count > 0
     cdef size_t i
     for i in range(c.count):
-        if isnan(values[i]):
-            return NAN
-        excess = excess_of(values[i], c.parts[i].low, c.parts[i].high)
-        total += max(c.weights[i] * excess, min(excess, DBL_MIN)) if is_weighed else excess
-    return total if c.count else NAN
+        is_known &= values[i] == values[i]
+        excess = larger(values[i] - c.parts[i].high, larger(c.parts[i].low - values[i], 0))
+        if is_weighed:  # it must not underflow to 0
+            excess = larger(c.weights[i] * excess, smaller(excess, DBL_MIN))
+        total += excess
+    return total if is_known else NAN
 
 
 cdef double plain_sum(const State* state, const double* values, double otherwise) noexcept nogil:
@@ -79,7 +83,7 @@ cdef size_t weigh_violations(const State* state, Points points, size_t count) no
         if is_skipped(state, score_of(&points, k)):
             points.violations[k] *= SKIPPED
             skipped += 1
-        elif points.violations[k] > 0 or c.is_tightened:
+        else:
             total = sum_of(c, outputs_of(state, points.rows[k]), True)
             points.violations[k] = points.violations[k] if isnan(total) else total
     return skipped
@@ -124,6 +128,17 @@ cdef double spread_of(
     return scalar_exp(total / count) if count else 0.0
 
 
+cdef double spread_of_row(const State* state, size_t row) noexcept nogil:
+    # An equality of the polytope does not vary in a sample at all.
+    cdef const double* weights = state.polytope.rows + row * state.polytope.stride
+    cdef double squares = 0, term
+    cdef size_t j
+    for j in range(state.space.dim):
+        term = weights[j] * (state.space.high[j] - state.space.low[j])
+        squares += term * term
+    return scalar_root(squares) / 4 if 1e-280 < squares < 1e280 else 0.0
+
+
 cdef bint tighten_tolerance(Part* part, double spread) noexcept nogil:
     cdef double limit = 0.5 * part.low + 0.5 * part.high
     cdef double scale = min(spread, max(fabs(limit), 1e-6 * spread)) if limit != 0 else spread
@@ -139,11 +154,16 @@ cdef bint scale_constraints(State* state) noexcept nogil:
     cdef double* rows[MOST_PAIRS + 1]
     cdef double[MOST_PAIRS + 1] distances
     cdef double unit = 0
-    cdef size_t pairs = list_pairs(state, rows, distances), i
+    cdef size_t pairs = list_pairs(state, rows, distances), held = 0, i
     if pairs < FEWEST_PAIRS:
         return False
     for i in range(c.count):
         c.spreads[i] = spread_of(state, i, rows, distances, pairs)
+        if c.parts[i].is_held and held < state.polytope.count:
+            c.spreads[i] = spread_of_row(state, held)
+            held += 1
+        elif state.polytope.count and c.spreads[i] < 1e-13:  # the polytope may imply it
+            c.spreads[i] = 0
         unit = unit or c.spreads[i]
         c.weights[i] = unit / c.spreads[i] if c.spreads[i] > 0 else 1.0
         c.is_tightened |= tighten_tolerance(c.parts + i, c.spreads[i])

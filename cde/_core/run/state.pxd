@@ -258,6 +258,8 @@ cdef struct Polytope:
     double* low
     double* high
     double* margins  # beyond any rounding of a row's sum
+    double* moves  # for each row, the shortest move that raises its sum by 1
+    bint is_simple  # it has no equality, and the rows are the caller's points
     void* work
 
 

@@ -200,14 +200,16 @@ static int allocate_everything(const char *method) {
 }
 
 static void failing_allocations(const char *method) {
-    for (long allowed = 0;; allowed++) {
+    for (long allowed = 0, refusals = 0;; allowed++) {
         allocations_left = allowed;
         int code = allocate_everything(method);
         if (allocations_left >= 0) {
-            REQUIRE(code == CDE_OK && allowed >= 13);
+            REQUIRE(code == CDE_OK && refusals >= 13);
             break;
         }
-        REQUIRE(code == CDE_NO_MEMORY && strstr(error.message, "memory"));
+        /* With no room for a constraint's components, a run goes on by its violations. */
+        REQUIRE(code == CDE_OK || (code == CDE_NO_MEMORY && strstr(error.message, "memory")));
+        refusals += code != CDE_OK;
     }
     allocations_left = -1;
 }

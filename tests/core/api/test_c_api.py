@@ -114,3 +114,18 @@ def test_every_mistake_gets_a_code_and_leaks_nothing(tmp_path):
         flags += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     command = build_c("misuse.c", tmp_path / "misuse", *flags)
     assert run(*command, tmp_path, *METHODS) == f"{len(METHODS)} methods\n"
+
+
+def test_c_follows_constraints_as_python_does(tmp_path):
+    from scipy.optimize import LinearConstraint
+
+    def design(x):
+        return x[0] + 2 * x[1] * x[1] + x[2] * x[2], [x[0] * x[0] + x[1] * x[1], x[1] * x[2]]
+
+    limits = cde.ReturnedConstraint([4, -float("inf")], [4, 0.1])
+    constraints = [limits, LinearConstraint([1, 1, 1], -0.5, -0.5)]
+    result = cde.minimize(design, [(-5, 5)] * 3, constraints=constraints, seed=0, max_evals=600)
+    lines = run(*build_c("fenced.c", tmp_path / "fenced"), tmp_path / "run.cde").splitlines()
+    expected = [result.fun, *result.x, *result.constraint_values[:2]]
+    assert [list(map(float.fromhex, line.split())) for line in lines] == [expected] * 2
+    assert result.constraint_violation == 0

@@ -1,6 +1,7 @@
 """Runs that, between them, pass through every state of every method."""
 
 import numpy as np
+from scipy.optimize import LinearConstraint
 
 import cde
 from tests.support import ALL_METHODS, bowl
@@ -26,6 +27,13 @@ def holed(points):
 def ring(points):
     return np.abs(points[:, 0] ** 2 + points[:, 3] ** 2 - 4) - 0.01
 
+
+FENCED = [(-5, 5), cde.Integer(-3, 4), cde.Real(1e-3, 10, log=True), (-5, 5)]
+FENCES = [
+    LinearConstraint([[1, 1, 1, 0], [1, 0, 0, -1]], [0.5, -np.inf], [0.5, 1]),
+    cde.Constraint(lambda x: x[0] * x[0] + x[3] * x[3], 1, 1),
+    cde.Constraint(lambda x: [x[2] * x[2] - 9, x[1] * x[3] - 0.5], keep_feasible=True),
+]
 
 # Bounds, objective, violation and options.
 SCENES = {
