@@ -4,6 +4,8 @@ Each problem gets one default run in each of five forms. A run is right if the u
 at its point, is within 1e-6 of the least value, absolutely or relatively. Where values are rounded
 or in float32, the relative limit is 2e-5: two of their last digits. Some minima are so sharp that
 no float attains that, so a point within 1e-7 of the box from a known minimiser is right too.
+
+CEC 2006 runs only as given, with 50,000 evaluations, and is judged as in `bench.cec2006`.
 """
 
 import argparse
@@ -18,6 +20,7 @@ import numpy as np
 
 import cde
 
+from . import cec2006
 from .numpy_functions import Array
 from .squares import MODELS, sum_of_squares
 from .timing import print_table
@@ -87,6 +90,7 @@ def squares(seed: int) -> Iterator[Case]:
 
 
 SUITES = {"BBOB": bbob, "the 50 problems": ali50, "sums of squares": squares}
+CONSTRAINED, CONSTRAINED_BUDGET = "CEC 2006", 50_000
 
 
 @cache
@@ -117,6 +121,13 @@ def attempt(suite: str, form_name: str, seed: int, index: int) -> Outcome:
     return Outcome(case.name, result.success, is_right, was_early, result.nfev / len(box))
 
 
+def attempt_constrained(number: int, seed: int) -> Outcome:
+    name, result, limit, is_right = cec2006.solve(CONSTRAINED_BUDGET, 1, number, seed)
+    first_half = result.history.best[result.history.nfev <= CONSTRAINED_BUDGET // 2]
+    was_early = is_right and bool(first_half[-1] <= limit)
+    return Outcome(name, result.success, is_right, was_early, result.nfev / len(result.x))
+
+
 def summary(outcomes: list[Outcome]) -> list[object]:
     successes = [each for each in outcomes if each.success]
     early = [each for each in outcomes if each.was_right_early]
@@ -135,14 +146,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0, help="also picks the instances and the data")
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--suites", nargs="+", choices=SUITES, default=list(SUITES))
+    names = [*SUITES, CONSTRAINED]
+    parser.add_argument("--suites", nargs="+", choices=names, default=names)
     options = parser.parse_args()
     rows = {}
     with ProcessPoolExecutor(options.workers) as pool:
-        for suite, form in product(options.suites, FORMS):
+        for suite, form in product((s for s in SUITES if s in options.suites), FORMS):
             indices = range(len(cases(suite, options.seed)))
             task = partial(attempt, suite, form, options.seed)
             rows[f"{suite}, {form}"] = list(pool.map(task, indices))
+        if CONSTRAINED in options.suites:
+            runs = product(cec2006.NUMBERS, range(3 * options.seed + 1, 3 * options.seed + 4))
+            rows[CONSTRAINED] = list(pool.map(attempt_constrained, *zip(*runs, strict=True)))
     rows["all"] = [outcome for outcomes in rows.values() for outcome in outcomes]
     header = [
         "",

@@ -7,6 +7,7 @@ The objectives cost next to nothing, so the times are the library's own. SciPy r
 import argparse
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from typing import Any, NamedTuple
 
 import numba
@@ -98,28 +99,29 @@ def with_scipy(form: Form, seed: int) -> int:
     return (result.nit + 1) * len(result.population)
 
 
+def beside_bare(method: cde.Method, form: Form, bare: Form, budget: int, rounds: int) -> str:
+    """Medians of adjacent turns, as a shared machine changes its pace within seconds."""
+    pair = {"form": partial(with_cde, method, form, budget)}
+    pair["bare"] = partial(with_cde, method, bare, budget)
+    turns = [nanoseconds_per_evaluation(pair, 1) for _ in range(rounds)]
+    ratio = median(turn["form"] / turn["bare"] for turn in turns)
+    return f"{median(turn['form'] for turn in turns):.0f} ({ratio:.2f}x)"
+
+
 def report(title: str, forms: list[Form], budget: int, rounds: int) -> None:
-    methods = {"DE": cde.DE(), "Auto": cde.Auto()}
-    contenders = {}
-    for form in forms:
-        for name, method in methods.items():
-            contenders[f"{name} {form.name}"] = partial(with_cde, method, form, budget)
-        if form.suits_scipy:
-            contenders[f"SciPy {form.name}"] = partial(with_scipy, form)
-    costs = nanoseconds_per_evaluation(contenders, rounds)
     rows = []
     for form in forms:
-        ours = [(costs[f"{name} {form.name}"], costs[f"{name} bare"]) for name in methods]
-        theirs = costs.get(f"SciPy {form.name}")
-        cells = [f"{cost:.0f} ({cost / bare:.2f}x)" for cost, bare in ours]
+        cells = [beside_bare(m, form, forms[0], budget, rounds) for m in (cde.DE(), cde.Auto())]
+        scipy = {"SciPy": partial(with_scipy, form)} if form.suits_scipy else {}
+        theirs = nanoseconds_per_evaluation(scipy, 5).get("SciPy")
         rows.append([form.name, *cells, "-" if theirs is None else f"{theirs:,.0f}"])
-    print_table(f"{title}: ns per evaluation at D = {DIM}", ["", *methods, "SciPy"], rows)
+    print_table(f"{title}: ns per evaluation at D = {DIM}", ["", "DE", "Auto", "SciPy"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--budget", type=int, default=100_000)
-    parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--rounds", type=int, default=25)
     options = parser.parse_args()
     print_machine()
     report("A numba objective", COMPILED, options.budget, options.rounds)

@@ -9,7 +9,10 @@ import cde
 from .speed import MEMBERS, with_cde
 from .timing import nanoseconds_per_evaluation, print_machine, print_table
 
-METHODS = {"DE": cde.DE(population_size=MEMBERS), "WMWCDE": cde.WMWCDE(population_size=MEMBERS)}
+METHODS = {
+    "DE": cde.DE(population_size=MEMBERS),
+    "WMWCDE": cde.WMWCDE.paper(population_size=MEMBERS),
+}
 DIMS = (10, 30, 100, 300, 1000)
 GENERATIONS = (300, 3000, 30_000, 300_000)
 # Linux only: getrusage's peak would include the parent's.

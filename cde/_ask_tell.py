@@ -162,7 +162,9 @@ class Run:
                 "violations is None, but this run was saved with constraints. Pass them again, as "
                 "in Run.load(path, constraints=...), or pass their violations here."
             )
-        found = [score_constraints(state.space, state.conditions, points)] if state.conditions else []
+        found = (
+            [score_constraints(state.space, state.conditions, points)] if state.conditions else []
+        )
         if violations is not None:
             _, totals, table, parts = read_violations(violations, count)
             if is_open is not None:
@@ -170,9 +172,9 @@ class Run:
             found.append((numbers, totals, table, parts))
         if is_open is not None:
             numbers = _spread(numbers, is_open, np.nan)
-        scores = side_by_side(state.asked, found) if found else (None, None, None)
+        totals, table, parts = side_by_side(state.asked, found) if found else (None, None, None)
         state.asked, self._is_open = 0, None
-        state.tell(points, (numbers, *scores))
+        state.tell(points, (numbers, totals, table, parts))
         self._skip_own_polish()
         if self._autosave is not None:
             self._autosave.save_soon()

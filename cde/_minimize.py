@@ -8,13 +8,14 @@ from ._result import Result
 from ._run.options import Options
 from .methods import Method
 from .methods._reading import read_method
+from .methods._variant import Variant
 
 
 def minimize(
     fun: Objective,
     bounds: Bounds,
     *,
-    method: Method | str | None = None,
+    method: Method | Variant | str | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Searches a box for the lowest value of `fun`.

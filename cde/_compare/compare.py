@@ -14,6 +14,7 @@ from .._util.files import FilePath, read_path
 from .._util.seeds import Seed, read_seed
 from ..functions import Function, Problem
 from ..methods import Method
+from ..methods._variant import Variant
 from .comparison import Comparison
 from .guests import Solver
 from .inputs import (
@@ -28,7 +29,7 @@ from .inputs import (
 from .plan import Plan
 from .suffixes import check_archive_suffix
 
-AnyMethod: TypeAlias = Method | Solver | str
+AnyMethod: TypeAlias = Method | Variant | Solver | str
 AnyProblem: TypeAlias = Problem | Function | str
 
 

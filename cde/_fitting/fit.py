@@ -16,6 +16,7 @@ from .._util.checks import Array, as_count, as_flag, as_number, shown
 from .._util.seeds import Seed, read_seed
 from ..methods import Method
 from ..methods._reading import read_method
+from ..methods._variant import Variant
 from .data import Data
 from .derivatives import MOST_EVALS_PER_COLUMN
 from .loss import Loss, LossName
@@ -45,7 +46,7 @@ def curve_fit(
     p0: ArrayLike | Mapping[str, float] | None = None,
     max_evals: float | None = None,
     max_time: float | None = None,
-    method: Method | str | None = None,
+    method: Method | Variant | str | None = None,
 ) -> FitResult:
     """Finds the least-squares fit of a model from bounds alone, with its standard errors.
 

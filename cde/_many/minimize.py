@@ -21,6 +21,7 @@ from .._util.checks import as_flag, shown
 from .._util.seeds import DRAWN_BITS, read_seed
 from ..methods import Method
 from ..methods._reading import read_method
+from ..methods._variant import Variant
 from .data import Table, read_starts
 from .job import Job
 from .outcomes import Outcomes
@@ -47,7 +48,7 @@ def minimize_many(
     bounds: Bounds,
     data: Any,
     *,
-    method: Method | str | None = None,
+    method: Method | Variant | str | None = None,
     **options: Unpack[ManyOptions],
 ) -> ManyResult:
     """Runs `minimize` once for each row of `data`.

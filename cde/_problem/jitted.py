@@ -75,9 +75,7 @@ class JittedCall:
     table : the C function's data. The first entry is that of the first array or number.
     """
 
-    def __init__(
-        self, fun: Any, arguments: tuple[Any, ...], space: Space, role: Role
-    ) -> None:
+    def __init__(self, fun: Any, arguments: tuple[Any, ...], space: Space, role: Role) -> None:
         import numba
 
         if fun.targetoptions.get("forceobj") or len(arguments) > _MOST_ITEMS:
@@ -201,7 +199,12 @@ class JittedCall:
             return ["return result"]
         if len(kind) != 2:
             raise NoCompiledForm
-        return ["value = result[0]", "given = result[1]", *self._adding(kind[1], "given"), "return value"]
+        return [
+            "value = result[0]",
+            "given = result[1]",
+            *self._adding(kind[1], "given"),
+            "return value",
+        ]
 
     def _adding(self, kind: Any, name: str = "result") -> list[str]:
         types = self._numba.types

@@ -18,7 +18,8 @@ class LinearMap:
     """
 
     def __init__(self, name: str, matrix: Any, space: Space, lower: Any, upper: Any) -> None:
-        limits = np.column_stack(np.broadcast_arrays(to_array(lower), to_array(upper)))
+        ends: Any = to_array(lower), to_array(upper)
+        limits = np.column_stack(np.broadcast_arrays(*ends))
         limited = np.isfinite(limits).any(axis=1)
         shape, rows, columns, weights = _entries(name, matrix, space.dim)
         if shape[1:] != (space.dim,) or len(limited) not in (1, shape[0]):

@@ -151,7 +151,8 @@ def as_value(returned: object) -> float:
         raise (TypeError if array is None else ValueError)(
             f"fun returned {shown(returned)}, but one real number was expected for the point. "
             "Return a single number, such as a sum of squares."
-            + _PAIR_HINT * (isinstance(returned, tuple) and len(returned) == 2)
+            + _PAIR_HINT
+            * (isinstance(returned, tuple) and len(returned) == 2)
         )
     return float(array.item())
 

@@ -56,7 +56,9 @@ class Condition:
 
     def for_scorer(self) -> tuple[Callee | None, Array, Array, Array, bytes]:
         g = self.g
-        callee = g.callee(self.components) if isinstance(g, Call) else g and g.callee()
+        callee = None
+        if g is not None:
+            callee = g.callee(self.components) if isinstance(g, Call) else g.callee()
         return callee, self._low, self._high, self._parts, self.name.encode()
 
     def components(self, returned: object) -> Array:
@@ -127,12 +129,11 @@ def score_by_rows(
     if not is_open.any():
         return values, broken, None, None
     rows = points if is_open.all() else points[is_open]
-    found = {
-        i: c.at_rows(space, rows) for i, c in enumerate(conditions) if c.g and not c.is_kept
-    }
+    found = {i: c.at_rows(space, rows) for i, c in enumerate(conditions) if c.g and not c.is_kept}
     values[is_open], returned = objective(rows)
     for i, (_, violations, table, parts) in kept.items():
-        found[i] = values, *(a if a is None else a[is_open] for a in (violations, table)), parts
+        violations, table = (a if a is None else a[is_open] for a in (violations, table))
+        found[i] = values, violations, table, parts
     ordered: Any = [found.get(i, returned) for i in range(len(conditions))]
     broken[is_open], table, parts = side_by_side(len(rows), ordered)
     if table is None or not kept:
@@ -148,7 +149,7 @@ def side_by_side(count: int, scores: list[Any]) -> tuple[Array, Array | None, Ar
     with np.errstate(over="ignore"):
         violations = sum((each[1] for each in scores), np.zeros(count))
     if len(scores) == 1:
-        return violations, *scores[0][2:]
+        return violations, scores[0][2], scores[0][3]
     if not scores or any(each[2] is None for each in scores):
         return violations, None, None
     return violations, np.hstack([each[2] for each in scores]), np.vstack([e[3] for e in scores])

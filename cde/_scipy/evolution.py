@@ -11,6 +11,7 @@ from .._run.starting import begin
 from .._util.extras import require
 from ..methods import Method
 from ..methods._reading import read_method
+from ..methods._variant import Variant
 from . import settings
 from .box import Box
 from .callbacks import of_result
@@ -51,7 +52,7 @@ def differential_evolution(
     integrality: ArrayLike | None = None,
     vectorized: bool = False,
     seed: Any = None,
-    method: Method | str | None = None,
+    method: Method | Variant | str | None = None,
 ) -> "OptimizeResult":
     """Stands in for `scipy.optimize.differential_evolution`, and needs SciPy.
 

@@ -18,6 +18,7 @@ from .._util.extras import require
 from .._util.files import read_path
 from ..methods import Method
 from ..methods._reading import read_method
+from ..methods._variant import Variant
 from .callbacks import of_result
 from .objective import WithArgs
 from .randomness import draw_seed, read_source
@@ -38,7 +39,7 @@ _AT_LIMIT = (Status.MAX_EVALS, Status.MAX_GENERATIONS, Status.MAX_TIME)
 
 
 def scipy_method(
-    method: Method | str | None = None, **options: Unpack[Options]
+    method: Method | Variant | str | None = None, **options: Unpack[Options]
 ) -> Callable[..., "OptimizeResult"]:
     """Makes a `method` for `scipy.optimize.minimize`, which then needs finite `bounds`.
 

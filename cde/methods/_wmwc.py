@@ -20,7 +20,7 @@ class WMWCDE(Method):
     CR : float, default 0.5
         The crossover rate.
     max_dilation, shape : float, default 1e4 and 0.1
-        The final dilation g, and the exponent of its schedule. A lower one keeps F large for longer.
+        The final dilation g, and the exponent of its schedule. A lower one delays F's decay.
     wavelet_mutation, wavelet_crossover : bool, default True
         With both off, this is DE/rand/1/bin.
     wavelet_rate : float, optional

@@ -311,5 +311,5 @@ def test_solvers_run_in_other_processes_even_on_a_built_in_function():
 
 
 def test_islands_refuse_a_method_with_its_own_minimize():
-    with pytest.raises(TypeError, match="Delegating.* has its own minimize"):
+    with pytest.raises(TypeError, match=r"Delegating.* has its own minimize"):
         cde.Islands(Delegating())

@@ -1,6 +1,6 @@
 """Prints a digest of each group of seeded runs, as JSON. Between them they reach every kernel.
 
-It uses only public names. The objectives only add and multiply, which rounds alike on every machine.
+It uses only public names. The objectives only add and multiply, which rounds alike everywhere.
 """
 
 import hashlib

@@ -133,7 +133,9 @@ def test_bad_trials_are_refused_and_the_result_is_kept(make, message):
 def test_infinite_trials_are_repaired():
     spy = Spy()
     for repair in ("midpoint", "clip", "reflect", "wrap", "redraw"):
-        returning(lambda self, x, values: x * np.inf, repair=repair).minimize(spy, BOX, max_evals=99)
+        returning(lambda self, x, values: x * np.inf, repair=repair).minimize(
+            spy, BOX, max_evals=99
+        )
     assert np.abs(spy.points).max() <= 5
 
 

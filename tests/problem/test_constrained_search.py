@@ -120,7 +120,9 @@ def test_every_point_lies_in_a_random_polytope(seed, dim, count, method):
     lower = np.where(is_equal, upper, -np.inf)
     bounds, spy = [cde.Real(0.01, 1, log=seed % 2 == 0), *[(0, 1)] * (dim - 1)], Spy()
     options = {"method": method, "max_evals": 600, "vectorized": True, "seed": seed}
-    result = cde.minimize(spy, bounds, constraints=LinearConstraint(matrix, lower, upper), **options)
+    result = cde.minimize(
+        spy, bounds, constraints=LinearConstraint(matrix, lower, upper), **options
+    )
     products = np.array(spy.points) @ matrix.T
     assert np.maximum(products - upper, lower - products).max() <= 1e-12
     assert (result.nfev, result.population_violations.max()) == (spy.count, 0)

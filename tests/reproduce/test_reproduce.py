@@ -14,7 +14,7 @@ from cde._reproduce import figures
 from cde._reproduce.measures import Measurer, printed_figures, printed_orders, read_figure
 from cde._reproduce.papers import PAPERS
 from cde._reproduce.published import PrintedRow, read_table
-from cde._reproduce.rule import FLOORS, VERDICTS, Figure, Row, mark
+from cde._reproduce.rule import FLOORS, VERDICTS, Figure, Row, mark, order_figure
 from cde._reproduce.trials import QUICK_RUNS, Setup, Trials
 from cde.functions import suite
 
@@ -240,7 +240,7 @@ def test_each_row_that_does_not_hold_has_a_cause_or_says_that_none_was_found():
     assert _CAUSES.keys() <= TABLES.keys()
     order = ("GDE", "order")
     rows = [
-        rule.Row(name, {order: rule.order_figure(1)}, {order: rule.order_figure(outcome)})
+        Row(name, {order: order_figure(1)}, {order: order_figure(outcome)})
         for name, outcome in (("f1", 1), ("f2", 0), ("f3", 1), ("f7", 0), ("f11", -1))
     ]
     stuck, unknown = explain("gde: Table 2", rows)

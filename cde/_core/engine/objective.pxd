@@ -60,8 +60,8 @@ cdef extern ErrorCode evaluate_rows(
     const Objective* objective, double** rows, size_t* count, double* values, Error* error
 ) noexcept nogil
 
-# Likewise, but it writes how far the results pass their limits. The results go on the sheet from row
-# `first`, and what a VectorFunction returns goes in `values`, unless that is NULL.
+# Likewise, but it writes how far the results pass their limits. The results go on the sheet from
+# row `first`, and what a VectorFunction returns goes in `values`, unless that is NULL.
 cdef extern ErrorCode evaluate_excess(
     const Objective* g, const Limits* limits, const char* name, Sheet* sheet, size_t first,
     double** rows, size_t* count, double* excesses, double* values, Error* error,

@@ -116,17 +116,17 @@ cdef void add_component(Tally* tally, double value) noexcept nogil:
 
 
 cdef void make_room(Sheet* sheet, size_t rows) noexcept nogil:
-    cdef double* larger = NULL
+    cdef double* grown = NULL
     if rows <= sheet.room or not sheet.has_width:
         return
     if sheet.width <= MAX_PARTS:
-        larger = <double*>realloc(sheet.numbers, (2 * rows * sheet.width + 1) * sizeof(double))
-    if larger == NULL:
+        grown = <double*>realloc(sheet.numbers, (2 * rows * sheet.width + 1) * sizeof(double))
+    if grown == NULL:
         free(sheet.numbers)
         sheet.numbers, sheet.room = NULL, <size_t>-1
         return
-    set_all(larger + sheet.room * sheet.width, (2 * rows - sheet.room) * sheet.width, NAN)
-    sheet.numbers, sheet.room = larger, 2 * rows
+    set_all(grown + sheet.room * sheet.width, (2 * rows - sheet.room) * sheet.width, NAN)
+    sheet.numbers, sheet.room = grown, 2 * rows
 
 
 cdef ErrorCode evaluate_excess(
