@@ -11,7 +11,7 @@ from .timing import nanoseconds_per_evaluation, print_machine, print_table
 
 DIM = 30
 PAIRS = {
-    "WMWCDE": (cde.WMWCDE.paper(population_size=100), twins.wmwc),
+    "WMWCDE": (cde.WMWCDE(population_size=100, local_finish=False), twins.wmwc),
     "HDE": (cde.HDE(population_size=50), twins.hde),
     "ConvexDE": (cde.ConvexDE(population_size=100), twins.convex_de),
     "GDE": (cde.GDE(population_size=100), twins.gde),

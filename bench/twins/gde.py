@@ -7,6 +7,7 @@ from .operators import Objective, Outcome, Repair, Search, mutate
 
 _GSP_THRESHOLD = 0.2
 _CR_REDRAW_RATE = 0.1
+_MIN_FB = 0.5
 
 
 def gde(
@@ -24,8 +25,8 @@ def gde(
     """Minimise with GDE: the worse half mutates by eq. 7, the better half by eq. 8.
 
     `F` and `CR` are starting values. Fa and Fb change every `period` generations (eqs. 9, 10).
-    GSP (eq. 11) is summed over the period, and counts each trial that beats the best so far when
-    the trials are taken in member order. The paper gives no rule for CR, so this uses jDE's.
+    GSP (eq. 11) counts each trial that beats the best so far when the trials are taken in member
+    order. As in `cde.GDE`, eq. 7 has a random base, Fb stays above 0.5, and CR follows jDE's rule.
     """
     search = Search(fun, bounds, max_evals, seed, population_size, repair)
     rng, elite_size = search.rng, population_size // 2
@@ -34,18 +35,18 @@ def gde(
     improvements = 0
     for t in range(search.generations):
         if t and t % period == 0:
-            gsp = improvements / elite_size
+            gsp = improvements / (elite_size * period)
             Fa = _limit(rng.normal(1 - t / search.generations, 0.1))
-            Fb = _limit(Fb - rng.random() * (_GSP_THRESHOLD - gsp))
+            Fb = max(_limit(Fb - rng.random() * (_GSP_THRESHOLD - gsp)), _MIN_FB)
             improvements = 0
 
         ranking = search.values.argsort()
         best, elite = ranking[0], ranking[:elite_size]
-        base = search.population.copy()
+        donors = search.donors(search.members, 3)
+        base = donors[2]
         base[elite] = search.population[best]
         scale = np.full(population_size, Fa)
         scale[elite] = Fb
-        donors = search.donors(search.members, 2)
         mutants = mutate(base, donors[0], donors[1], scale[:, None])
 
         draws = rng.random((2, population_size))

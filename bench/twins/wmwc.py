@@ -15,7 +15,7 @@ def wmwc(
     population_size: int = 100,
     CR: float = 0.5,
     max_dilation: float = 1e4,
-    shape: float = 1.0,
+    shape: float = 0.1,
     wavelet_rate: float | None = None,
     repair: Repair = "midpoint",
 ) -> Outcome:

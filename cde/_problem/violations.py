@@ -124,9 +124,11 @@ def score_by_rows(
 ) -> Scores:
     """`objective` gives the values of rows, and the scores of any constraint that it returns."""
     kept = {i: c.at_rows(space, points) for i, c in enumerate(conditions) if c.is_kept}
-    broken = side_by_side(len(points), list(kept.values()))[0]
+    broken, table, parts = side_by_side(len(points), list(kept.values()))
     values, is_open = np.full(len(points), np.nan), broken == 0
     if not is_open.any():
+        if table is not None and len(kept) == len(conditions):  # all the widths are known
+            return values, broken, np.full_like(table, np.nan), parts
         return values, broken, None, None
     rows = points if is_open.all() else points[is_open]
     found = {i: c.at_rows(space, rows) for i, c in enumerate(conditions) if c.g and not c.is_kept}

@@ -29,8 +29,9 @@ def describe(status: Status, value: float, limits: Mapping[str, float], facts: "
         return _PLAIN[status]
     if status is Status.INFEASIBLE:
         return (
-            f"No feasible point was found; the least violation was {facts['violation']:.6g}. Check "
-            "that the constraints can be met inside the bounds, or search for longer."
+            f"No feasible point was found; the nearest has a violation of "
+            f"{facts['violation']:.6g}. Check that the constraints can be met inside the bounds, "
+            "or search for longer."
         )
     sentences = [_reason(status, limits, facts)]
     values = facts["population_values"]

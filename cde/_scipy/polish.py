@@ -61,6 +61,8 @@ def polish_result(
         result.x, result.fun = result.population[0].copy(), result.population_energies[0]
         result.jac = found.get("jac")
         note_violations(result, limits)
+        if math.isinf(result.fun):
+            result.success, result.message = False, "The polish reached -inf: func is unbounded."
 
 
 class _Confinement:

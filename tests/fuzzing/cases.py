@@ -63,6 +63,7 @@ class Case:
         self.method = draw_method(dice)
         self.landscape = Landscape(dice)
         self.limits = [Limit(dice) for _ in range(dice.pick(0, 0, 0, 0, 0, 1, 1, 2))]
+        self.tells_violations = False  # in place of handing `start` the constraints
         rows = dice.size(1, self.method.population_size or 30)
         extras = {
             "maximize": lambda: True,
@@ -109,7 +110,13 @@ class Case:
         return [constraint(limit) for limit in self.limits]
 
     def start(self, **options):
-        return self.method.start(self.bounds, **self.options | options)
+        return self.method.start(self.bounds, **self.options | self._for_stepping() | options)
+
+    def load(self, path, **options):
+        return cde.Run.load(path, **self._for_stepping() | options)
+
+    def _for_stepping(self):
+        return {} if self.tells_violations else {"constraints": self.constraints()}
 
     def minimize(self, fun, **options):
         constraints = self.constraints(options.get("vectorized", False))

@@ -50,7 +50,8 @@ class Witness:
 
     def answer(self, run, points):
         numbers = self.case.variables.checked(points)
-        run.tell(self(numbers), self.case.violations(numbers) if self.case.limits else None)
+        is_told = self.case.limits and self.case.tells_violations
+        run.tell(self(numbers), self.case.violations(numbers) if is_told else None)
 
     def finish(self, run):
         while not run.done:
@@ -71,8 +72,12 @@ class Witness:
         violations = self.case.violations(points)
         sign = -1 if self.case.options.get("maximize") else 1
         best = np.lexsort((sign * values, violations))[0]
-        assert_array_equal([fun, violation], [values[best], violations[best]], "not the best seen")
-        there = values[(points == self.case.variables.checked(x[None])).all(axis=1)]
+        is_x = (points == self.case.variables.checked(x[None])).all(axis=1)
+        if violations[best] > 0 and sum(len(limit.components) for limit in self.case.limits) > 1:
+            assert violation in violations[is_x]  # the search weighs the components
+        else:
+            assert_array_equal([fun, violation], [values[best], violations[best]], "not the best")
+        there = values[is_x]
         assert fun in there or (np.isnan(fun) and np.isnan(there).any()), "fun is not that of x"
 
 

@@ -4,7 +4,7 @@ import tempfile
 import warnings
 from pathlib import Path
 
-from . import driven, fronts, mistakes, stepped
+from . import driven, fenced, fronts, mistakes, stepped
 from .cases import Case
 from .dice import Dice
 
@@ -17,6 +17,7 @@ WEIGHTS = {
     driven.own_polish: 2,
     driven.warm_start: 2,
     driven.built_in: 6,
+    fenced.every_kind: 4,
     stepped.any_order: 2,
     stepped.changed_limits: 3,
     stepped.shared_by_threads: 1,

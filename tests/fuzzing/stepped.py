@@ -40,6 +40,7 @@ def _misuse(dice, run, count):
 def any_order(dice, new_case, path):
     """However the calls are cut, repeated, saved and loaded, the run is the unbroken one."""
     case = new_case(most_evals=8000)
+    case.tells_violations = dice.chance(0.5)
     expected = Witness(case).finish(case.start())
     witness, run = Witness(case), case.start(**dice.pick({}, {"checkpoint": path}))
     restlessness = min(dice.pick(3, 30) / (expected.nit + 1), 0.5)
@@ -55,7 +56,7 @@ def any_order(dice, new_case, path):
                 _misuse(dice, run, len(points))
             else:
                 run.save(path)
-                run = cde.Run.load(path, **dice.pick({}, {"bounds": case.bounds}))
+                run = case.load(path, **dice.pick({}, {"bounds": case.bounds}))
         witness.answer(run, points)
         if dice.chance(restlessness / 4):
             _misuse(dice, run, 0)
@@ -66,6 +67,7 @@ def any_order(dice, new_case, path):
 
 def changed_limits(dice, new_case, path):
     case = new_case(most_evals=8000)
+    case.tells_violations = dice.chance(0.5)
     witness, run = Witness(case), case.start()
     for _ in range(dice.randint(1, 6)):
         for _ in range(dice.size(1, 1000) - 1):
@@ -74,7 +76,7 @@ def changed_limits(dice, new_case, path):
         run.save(path)
         limits = draw_limits(dice, 2 * witness.count + 500)
         limits |= {dice.pick("target", "patience", "max_generations", "ftol", "xtol"): None}
-        run = cde.Run.load(path, **limits)
+        run = case.load(path, **limits)
         case.options |= limits | {"max_evals": max(limits["max_evals"], witness.count)}
         witness.judge(run.result())
     witness.finish(run)
@@ -116,7 +118,7 @@ class _Crowd:
 def shared_by_threads(dice, new_case, path):
     case = new_case()
     crowd = _Crowd(dice, case, path)
-    run = case.start(constraints=case.constraints(), **dice.pick({}, {"checkpoint": path}))
+    run = case.start(**dice.pick({}, {"checkpoint": path}))
     usual = sys.getswitchinterval()
     sys.setswitchinterval(1e-6)
     try:

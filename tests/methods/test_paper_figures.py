@@ -166,7 +166,7 @@ def test_mutants_of_a_uniform_population_have_the_density_that_ali_derives():
 
 TWINS = {
     "de": cde.DE(population_size=100),
-    "wmwc": cde.WMWCDE(population_size=100),
+    "wmwc": cde.WMWCDE(population_size=100, local_finish=False),
     "hde": cde.HDE(population_size=50),
     "convex_de": cde.ConvexDE(population_size=100),
     "gde": cde.GDE(population_size=100),

@@ -134,7 +134,8 @@ def test_a_linear_program_matches_scipys(seed):
     matrix, cost = rng.uniform(0, 1, (6, 8)), -rng.uniform(0, 1, 8)
     below = LinearConstraint(matrix, ub=1)
     result = cde.minimize(cost.dot, [(0, 1)] * 8, constraints=below, **DESCENT)
-    assert result.fun == pytest.approx(optimize.linprog(cost, matrix, np.ones(6)).fun, abs=1e-9)
+    expected = optimize.linprog(cost, matrix, np.ones(6), bounds=(0, 1))
+    assert result.fun == pytest.approx(expected.fun, abs=1e-9)
 
 
 def test_integers_keep_their_sum():

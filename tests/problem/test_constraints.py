@@ -59,7 +59,7 @@ def test_an_impossible_constraint_gives_the_least_violating_point(method):
     result = method.minimize(bowl, BOX, constraints=beyond, seed=1, vectorized=True, target=99)
     assert (result.status, result.success, result.evals_to_target) == ("infeasible", False, None)
     assert (result.x[0], result.constraint_violation) == pytest.approx((5, 1))
-    assert "least violation was 1." in result.message
+    assert "a violation of 1." in result.message
     assert "violation: 1" in repr(result)
 
 

@@ -212,6 +212,7 @@ cdef bint solve_for_nearest(const State* state, Work* w, double clearance) noexc
     cdef const Polytope* p = &state.polytope
     cdef Program* program = <Program*>state.program
     cdef double total, unit, inward
+    cdef double[2] sums
     cdef size_t i, k, j
     pose_projection(program, state.dim, p.count)
     for i in range(p.count):
@@ -219,7 +220,9 @@ cdef bint solve_for_nearest(const State* state, Work* w, double clearance) noexc
             j = state.space.free[k]
             program.normals[i * program.stride + k] = p.rows[i * p.stride + j] * w.units[j]
         total = dot(p.rows + i * p.stride, w.x, state.space.dim)
-        set_limits(program, i, p.low[i] - total, p.high[i] - total)
+        if set_limits(program, i, p.low[i] - total, p.high[i] - total) == 0:
+            if side_broken(p, i, w.x, state.space.dim, sums):  # and no variable of it may move
+                return False
     for k in range(state.dim):
         j = state.space.free[k]
         unit = w.units[j] if w.units[j] > 0 else 1.0

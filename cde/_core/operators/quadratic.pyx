@@ -62,9 +62,10 @@ cdef bint factorise(Program* p) noexcept nogil:
         if not 0 < pivot < INFINITY:
             return False
         pivot = 1 / scalar_root(pivot)
-        memset(p.J + k * stride, 0, stride * sizeof(double))
         combine_rows(p.J + k * stride, k, p.J, stride, row, k)
         scale_row(p.J + k * stride, -pivot, k)
+        # Last, or the signs of these zeros would follow the vectors' width.
+        memset(p.J + k * stride + k, 0, (stride - k) * sizeof(double))
         p.J[k * stride + k] = pivot
     return True
 
@@ -100,6 +101,7 @@ cdef void release(Program* p, size_t place) noexcept nogil:
     cdef size_t stride = p.stride, k, later
     cdef double c, s, length
     cdef double* pair
+    cdef volatile double turned  # or GCC 12 fuses the pair's products, even where told not to
     p.multipliers[p.active[place]] = 0
     p.active_count -= 1
     for k in range(place, p.active_count):
@@ -111,7 +113,9 @@ cdef void release(Program* p, size_t place) noexcept nogil:
         c, s = c / length, s / length
         for later in range(k, p.active_count):
             pair = p.R + later * stride + k
-            pair[0], pair[1] = c * pair[0] + s * pair[1], c * pair[1] - s * pair[0]
+            turned = c * pair[1] - s * pair[0]
+            pair[0] = c * pair[0] + s * pair[1]
+            pair[1] = turned
         rotate(p.J + k * stride, p.J + (k + 1) * stride, c, s, p.size)
 
 

@@ -45,6 +45,12 @@ def test_the_static_library_keeps_to_its_prefix():
     assert [name for name in names if not name.startswith("cde_")] == []
 
 
+def test_no_product_is_fused_with_a_sum():
+    """That would round differently. GCC's vectoriser can do it despite -ffp-contract=off."""
+    code = run("objdump", "--disassemble", LIBRARIES / "libcde.so")
+    assert re.findall(r"\t(v?fn?m(?:add|sub|la|ls)\w*)", code) == []
+
+
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 @pytest.mark.parametrize(("language", "standard"), [("c", "c99"), ("c++", "c++11")])
 def test_the_header_is_strict_c_and_cpp(compiler, language, standard):
