@@ -74,7 +74,8 @@ class Witness:
         best = np.lexsort((sign * values, violations))[0]
         is_x = (points == self.case.variables.checked(x[None])).all(axis=1)
         if violations[best] > 0 and sum(len(limit.components) for limit in self.case.limits) > 1:
-            assert violation in violations[is_x]  # the search weighs the components
+            # The search weighs the components, and adds them in another order.
+            assert np.isclose(violation, violations[is_x], rtol=1e-14, atol=0).any()
         else:
             assert_array_equal([fun, violation], [values[best], violations[best]], "not the best")
         there = values[is_x]

@@ -322,3 +322,11 @@ def test_a_method_reports_each_of_its_generations_and_obeys_the_callback():
 def test_endless_args_are_refused():
     with pytest.raises(ValueError, match="args has over 1,000,000 items"):
         cde.differential_evolution(sum, [(0, 1)], args=iter(int, 1))
+
+
+def test_a_polish_that_reaches_minus_infinity_is_no_success():
+    def to_the_pole(func, x, **_):
+        return optimize.OptimizeResult(x=x, fun=-np.inf, success=True)
+
+    result = cde.differential_evolution(lambda x: x @ x + 1, [(-1, 1)], polish=to_the_pole, rng=1)
+    assert (result.fun, result.success) == (-np.inf, False)
