@@ -156,3 +156,23 @@ def test_the_precision_on_a_steep_wall_does_not_make_other_ends_agree():
     for seed in range(4, 8):
         result = cde.minimize(squares, [(0, 20), (0, 4e6), (0, 2.5e5)], seed=seed)
         assert result.fun < 1e-3 or not result.success
+
+
+def test_a_narrow_minimum_that_only_descents_find_is_confirmed_by_more_of_them():
+    """Populations fall into the wide basins of a Svensson yield curve."""
+    years = np.array([0.5, 1, 2, 3, 4, 6, 8, 10, 14, 20, 25, 30])
+
+    def yields(rows):
+        level, slope, first, second, *times = rows.T[:, :, None]
+        decays = [np.exp(-years / time) for time in times]
+        means = [(1 - decay) * time / years for decay, time in zip(decays, times, strict=True)]
+        humps = first * (means[0] - decays[0]) + second * (means[1] - decays[1])
+        return level + slope * means[0] + humps
+
+    seen = yields(np.array([[3.5, -2, -3, 4.5, 1.3, 8]])).round(4)
+    bounds = [(0, 15), *[(-30, 30)] * 3, *[(0.05, 30)] * 2]
+    results = [
+        cde.minimize(lambda x: ((yields(x) - seen) ** 2).sum(1), bounds, vectorized=True, seed=seed)
+        for seed in range(12)
+    ]
+    assert sum(result.success and result.fun < 1e-7 for result in results) >= 4

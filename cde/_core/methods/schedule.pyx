@@ -98,14 +98,28 @@ cdef int opening_with_sqp(const State* state, const Schedule* s) noexcept nogil:
     return KINDS
 
 
+cdef double favour_for_scouts(const State* state, const Schedule* s) noexcept nogil:
+    # Where the wide searches keep missing the record, only more scouts can confirm it.
+    cdef const Agreement* record = &state.agreement
+    cdef double factor = 1
+    if record.agreeing > 1 and record.widely_agreeing == 0:
+        factor = max(2.0 * record.dissenting - 1, 1.0)
+    if spends_budget(&state.settings) or record.dissenting == 0:
+        return factor
+    if s.record_holder == SCOUT and record.widely_agreeing == 0:
+        return 20 * factor
+    # Episodes that end in known minima show that there are few, so scouts can find them all.
+    if record.widely_agreeing <= 1 and <int64_t>state.minima.count + 2 <= record.episodes:
+        return 8 * factor
+    return factor
+
+
 cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
     # The kind that is furthest behind its share. The one that holds the record gets three times as
     # much.
     cdef double[KINDS] shares = [0.15, 1.0, 0.5]
     shares[s.record_holder] *= 3
-    if state.agreement.agreeing > 1 and state.agreement.widely_agreeing == 0:
-        # Where the wide searches keep missing the record, only more scouts can confirm it.
-        shares[<int>SCOUT] *= max(2.0 * state.agreement.dissenting - 1, 1.0)
+    shares[<int>SCOUT] *= favour_for_scouts(state, s)
     if relies_on_sqp(state, s):
         if opening_with_sqp(state, s) != KINDS:
             return opening_with_sqp(state, s)
