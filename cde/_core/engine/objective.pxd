@@ -1,9 +1,11 @@
 # A function of a point, behind a C pointer. Evaluating changes nothing here.
 
+from libc.math cimport INFINITY, isnan
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
 from ..base.errors cimport Error, ErrorCode
+from ..base.lanes cimport larger
 
 
 cdef struct Limits:
@@ -71,6 +73,13 @@ cdef extern ErrorCode evaluate_excess(
 cdef extern void make_room(Sheet* sheet, size_t rows) noexcept nogil
 
 cdef extern void add_component(Tally* tally, double value) noexcept nogil
+
+
+cdef inline double excess_over(const Limits* limits, size_t i, double value) noexcept nogil:
+    # An infinite value at an infinite limit gives NaN here, which `larger` drops without a branch.
+    cdef size_t k = i if i < limits.count else 0
+    cdef double excess = larger(value - limits.high[k], larger(limits.low[k] - value, 0))
+    return INFINITY if isnan(value) else excess
 
 
 cdef inline void pack_rows(double* packed, double** rows, size_t count, size_t dim) noexcept nogil:

@@ -1,11 +1,10 @@
 """Calls functions by their C pointers. A user's gets a copy, as numba cannot promise const."""
 
-from libc.math cimport INFINITY, NAN, isnan
+from libc.math cimport NAN
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 from ..base.errors cimport ABORTED, BAD_VALUE, NO_MEMORY, OK, Error, ErrorCode, fail
-from ..base.lanes cimport larger
 from ..base.memory cimport borrow, give_back
 from ..run.problem cimport MAX_PARTS
 from ..run.state cimport set_all
@@ -88,13 +87,6 @@ cdef ErrorCode evaluate_rows(
     give_back(copy, on_stack)
     count[0] = good
     return code
-
-
-cdef inline double excess_over(const Limits* limits, size_t i, double value) noexcept nogil:
-    # An infinite value at an infinite limit gives NaN here, which `larger` drops without a branch.
-    cdef size_t k = i if i < limits.count else 0
-    cdef double excess = larger(value - limits.high[k], larger(limits.low[k] - value, 0))
-    return INFINITY if isnan(value) else excess
 
 
 cdef inline double total_excess(const Tally* tally) noexcept nogil:

@@ -3,7 +3,7 @@
 from libc.math cimport NAN, isnan
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ..base.errors cimport NO_MEMORY, OK, Error, ErrorCode, fail
 from ..base.memory cimport borrow, give_back
@@ -12,12 +12,13 @@ from ..run.problem cimport MAX_PARTS, Part
 from .drive cimport Evaluator
 from .exchange cimport Answers
 from .objective cimport (
-    Objective, Sheet, Tally, add_component, evaluate_excess, evaluate_rows, make_room,
+    Objective, Sheet, Tally, add_component, evaluate_excess, evaluate_rows, excess_over, make_room,
 )
 
 
 cdef enum:
     STACK_VALUES = 256
+    ABREAST = 4
 
 
 cdef double multiply(const double* x, size_t _dim, void* data, Tally* tally) noexcept nogil:
@@ -32,6 +33,35 @@ cdef double multiply(const double* x, size_t _dim, void* data, Tally* tally) noe
             total += x[matrix.columns[k]] * matrix.weights[k]
         add_component(tally, total)
     return 0
+
+
+cdef bint multiply_abreast(
+    Condition* each, size_t first, double** rows, size_t count, double* excesses
+) noexcept nogil:
+    # What evaluate_excess makes of `multiply`, but several points' sums overlap in time.
+    # Returns False where it does not apply.
+    if each.g.of_vector != multiply or each.g.choices.count or count < ABREAST:
+        return False
+    make_room(&each.sheet, first + count)
+    if each.sheet.numbers == NULL:
+        return False
+    cdef const Matrix* matrix = <Matrix*>each.g.data
+    cdef double[ABREAST] sums, totals
+    cdef size_t block, k, i, p
+    cdef int64_t term
+    for block in range((count + ABREAST - 1) // ABREAST):
+        k = min(block * ABREAST, count - ABREAST)
+        memset(totals, 0, sizeof(totals))
+        for i in range(matrix.height):
+            memset(sums, 0, sizeof(sums))
+            for term in range(matrix.starts[i], matrix.starts[i + 1]):
+                for p in range(ABREAST):
+                    sums[p] += rows[k + p][matrix.columns[term]] * matrix.weights[term]
+            for p in range(ABREAST):
+                each.sheet.numbers[(first + k + p) * matrix.height + i] = sums[p]
+                totals[p] += excess_over(&each.limits, i, sums[p])
+        memcpy(excesses + k, totals, sizeof(totals))
+    return True
 
 
 cdef enum Turn:  # in the order of the calls
@@ -63,9 +93,10 @@ cdef ErrorCode add_violations(
         if code != OK:
             count[0] = 0
             break
-        code = evaluate_excess(functions.fun if each.is_returned else &each.g, &each.limits,
-                               each.name, &each.sheet, functions.filled, rows, count, excesses,
-                               values if each.is_returned else NULL, error)
+        if not multiply_abreast(each, functions.filled, rows, count[0], excesses):
+            code = evaluate_excess(functions.fun if each.is_returned else &each.g, &each.limits,
+                                   each.name, &each.sheet, functions.filled, rows, count, excesses,
+                                   values if each.is_returned else NULL, error)
         for k in range(count[0]):
             violations[k] += excesses[k]
     give_back(excesses, on_stack)
