@@ -1,6 +1,6 @@
 """The main entry point."""
 
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from ._problem.bounds import Bounds
 from ._problem.calls import Objective
@@ -8,14 +8,16 @@ from ._result import Result
 from ._run.options import Options
 from .methods import Method
 from .methods._reading import read_method
-from .methods._variant import Variant
+
+if TYPE_CHECKING:
+    from .methods._variant import Variant
 
 
 def minimize(
     fun: Objective,
     bounds: Bounds,
     *,
-    method: Method | Variant | str | None = None,
+    method: "Method | Variant | str | None" = None,
     **options: Unpack[Options],
 ) -> Result:
     """Searches a box for the lowest value of `fun`.

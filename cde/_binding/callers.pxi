@@ -214,6 +214,18 @@ cdef class Scorer(Caller):
                         table_of(answers.parts, answers.width, sizeof(Part) // sizeof(double)))
         return values, violations, None, None
 
+    def violation_at(self, const double[::1] point not None):
+        """Of one point, with none of the arrays that score makes."""
+        cdef double value, violation = 0
+        cdef Error error
+        if <size_t>point.shape[0] != self.dim or self.needs_alarm:
+            raise ValueError(f"Expected Python functions, and {self.dim} variables.")
+        cdef double* row = <double*>&point[0]
+        self.functions.filled = 0
+        if self.functions.condition_count:
+            check(self.score_into(&row, 1, &value, &violation, &error), &error)
+        return violation
+
     cdef ErrorCode score_into(
         self, double** rows, size_t count, double* values, double* violations, Error* error
     ) except? ABORTED:

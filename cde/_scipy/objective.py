@@ -4,16 +4,18 @@ import inspect
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from .._binding import Scorer
 from .._problem.calls import Call
 from .._problem.compiled import is_objective
 from .._problem.prepared import PreparedProblem, as_value
 from .._problem.space import Space
-from .._problem.violations import Condition, Scores, score_constraints
+from .._problem.violations import Condition, Scores, score_constraints, scorer_of
 from .._util.checks import Array, shown, to_array
 from .._util.seeds import Noise
 
@@ -138,12 +140,13 @@ class ScipyProblem(PreparedProblem):
         self.nfev += 1 if self._takes_columns else len(points)
         return self.evaluate_rows(points)
 
-    def _violations_at(self, points: Array) -> Any:
-        return score_constraints(self.space, self.conditions, points)[1]
+    @cached_property
+    def _constraints(self) -> Scorer:
+        return scorer_of(self.space, None, self.conditions)
 
     def score_point(self, point: Array) -> tuple[float, float]:
         """The value and the violation. Not for vectorised constraints."""
-        violation = float(self._violations_at(point[None])[0])
+        violation = self._constraints.violation_at(point)
         return math.inf if violation else self.value_at(point), violation
 
     def score_rows(self, points: Array) -> Scores:
@@ -153,7 +156,7 @@ class ScipyProblem(PreparedProblem):
         if len(points) == 1 and not self.objective.vectorized:  # masks would double its cost
             scores = np.array(self.score_point(points[0]))
             return scores[:1], scores[1:], None, None
-        violations = self._violations_at(points)
+        violations: Any = score_constraints(self.space, self.conditions, points)[1]
         values, feasible = np.full(len(points), math.inf), violations == 0
         if feasible.any():
             values[feasible] = self._values_at(points[feasible])
