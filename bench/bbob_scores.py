@@ -20,6 +20,7 @@ OURS = {
 }
 # minionpy puts a stray coordinate at a random place, and these match that more closely.
 OURS |= {f"cde.{k.__name__}-redraw": k(repair="redraw") for k in (cde.LSHADE, cde.JSO)}
+OURS["cde.WMWCDE-bare"] = cde.WMWCDE(local_finish=False)
 INSTANCES = range(6, 11)  # Auto was designed on 1 to 5
 
 

@@ -77,7 +77,9 @@ class Witness:
             # The search weighs the components, and adds them in another order.
             assert np.isclose(violation, violations[is_x], rtol=1e-14, atol=0).any()
         else:
-            assert_array_equal([fun, violation], [values[best], violations[best]], "not the best")
+            assert_array_equal(
+                [fun, violation], [values[best], violations[best]], "not the best seen"
+            )
         there = values[is_x]
         assert fun in there or (np.isnan(fun) and np.isnan(there).any()), "fun is not that of x"
 
