@@ -66,6 +66,7 @@ KINDS = {
         "-fsanitize-undefined-trap-on-error",
     ],
 }
+UNROLLED = {"classic"}  # modules whose short loops gain from it, by up to a tenth
 MSVC_FLAGS = ["/O2", "/fp:precise"]
 X86_PATHS = {
     "avx2": ["-mavx2"],
@@ -223,6 +224,8 @@ class BuildWithCore(build_ext):
         text = wrapper_text(source, path)
         if not wrapper.exists() or wrapper.read_text() != text:
             wrapper.write_text(text)
+        if self.gnu and source.stem in UNROLLED:
+            flags = [*flags, "-funroll-loops"]
         return self.compile_once(wrapper, flags, [], (GENERATED / source).with_suffix(".c"))
 
     def compile_once(
