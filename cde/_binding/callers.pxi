@@ -12,7 +12,7 @@ from .._core.base.errors cimport ABORTED, OK, Error, ErrorCode
 from .._core.base.pace cimport new_pacer
 from .._core.engine.drive cimport Evaluate, Evaluator, Record
 from .._core.engine.exchange cimport Answers
-from .._core.engine.objective cimport Choices, Limits, Objective, Tally, add_component, pack_rows
+from .._core.engine.objective cimport Choices, Limits, Objective, excess_over, pack_rows
 from .._core.engine.scoring cimport (
     Condition, Functions, collect_parts, evaluator_for, free_sheets, score_rows,
 )
@@ -241,12 +241,11 @@ def total_excess(const double[:, ::1] values not None, const double[::1] low not
     totals = empty(values.shape[0])
     cdef double* out = data_of(totals)
     cdef Py_ssize_t i, k
-    cdef Tally tally
+    cdef Limits limits = Limits(&low[0], &high[0], low.shape[0])
     for i in range(values.shape[0]):
-        tally = Tally(Limits(&low[0], &high[0], low.shape[0]), 0, 0, NULL, 0)
+        out[i] = 0
         for k in range(values.shape[1]):
-            add_component(&tally, values[i, k])
-        out[i] = tally.excess
+            out[i] += excess_over(&limits, k, values[i, k])
     return totals
 
 

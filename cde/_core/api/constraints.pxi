@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from cde._core.base.errors cimport BAD_VALUE, OK, Error, ErrorCode, Numeral, fail, spell
 from cde._core.engine.exchange cimport Answers
-from cde._core.engine.objective cimport Limits, Tally, add_component
+from cde._core.engine.objective cimport Limits, Tally, add_component, excess_over
 from cde._core.run.problem cimport MAX_LINEAR_NUMBERS, MAX_LINEAR_ROWS, MAX_PARTS, Part
 from cde._core.run.state cimport Polytope
 
@@ -134,7 +134,7 @@ cdef ErrorCode fill_scoresheet(
     cdef size_t own = sheet.given if given else 0, width = own + polytope.count, k, i
     cdef const Part* parts = sheet.parts + sheet.given - own
     cdef double* row
-    cdef Tally tally
+    cdef Limits limits
     if width == 0:
         return OK
     if answers.count * (1 + width) > sheet.room:
@@ -143,12 +143,11 @@ cdef ErrorCode fill_scoresheet(
             return no_memory_for("the constraints", error)
         sheet.numbers, sheet.room = row, answers.count * (1 + width)
     for k in range(answers.count):
-        row, sheet.numbers[k], tally.room = sheet.numbers + answers.count + k * width, 0, 0
+        row, sheet.numbers[k] = sheet.numbers + answers.count + k * width, 0
         for i in range(width):
             row[i] = given[k * own + i] if i < own else row_times(polytope, i - own, points[k], dim)
-            tally.limits, tally.components = Limits(&parts[i].low, &parts[i].high, 1), 0
-            add_component(&tally, row[i])
-            sheet.numbers[k] += tally.excess
+            limits = Limits(&parts[i].low, &parts[i].high, 1)
+            sheet.numbers[k] += excess_over(&limits, 0, row[i])
     answers.violations, answers.outputs = sheet.numbers, sheet.numbers + answers.count
     answers.parts, answers.width = parts, width
     return OK

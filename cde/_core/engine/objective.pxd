@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
 from ..base.errors cimport Error, ErrorCode
-from ..base.lanes cimport larger
+from ..operators.violation cimport excess_of
 
 
 cdef struct Limits:
@@ -76,9 +76,8 @@ cdef extern void add_component(Tally* tally, double value) noexcept nogil
 
 
 cdef inline double excess_over(const Limits* limits, size_t i, double value) noexcept nogil:
-    # An infinite value at an infinite limit gives NaN here, which `larger` drops without a branch.
     cdef size_t k = i if i < limits.count else 0
-    cdef double excess = larger(value - limits.high[k], larger(limits.low[k] - value, 0))
+    cdef double excess = excess_of(value, limits.low[k], limits.high[k])
     return INFINITY if isnan(value) else excess
 
 

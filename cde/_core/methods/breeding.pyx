@@ -58,8 +58,7 @@ cdef bint has_gathered(const State* state, double share, const double* place) no
 cdef bint accept_breeding(State* state, Schedule* s) noexcept nogil:
     accept_into_memory(state)
     tighten(state, progress_of(state, s) / RELAXED_SHARE)
-    if state.relaxation.slack > 0:
-        find_leader(state)
+    if state.relaxation.slack > 0:  # so `tighten` has just found the leader
         if not (relies_on_sqp(state, s) and has_gathered(state, handover_share(state, s),
                                                          state.members.rows[state.leader])):
             return False

@@ -118,11 +118,13 @@ cdef int next_kind(const State* state, const Schedule* s) noexcept nogil:
     # The kind that is furthest behind its share. The one that holds the record gets three times as
     # much.
     cdef double[KINDS] shares = [0.15, 1.0, 0.5]
+    cdef int opening
     shares[s.record_holder] *= 3
     shares[<int>SCOUT] *= favour_for_scouts(state, s)
     if relies_on_sqp(state, s):
-        if opening_with_sqp(state, s) != KINDS:
-            return opening_with_sqp(state, s)
+        opening = opening_with_sqp(state, s)
+        if opening != KINDS:
+            return opening
         shares[<int>STRATEGY] *= 0.005 if seems_rugged(state, s) else 0.5
         if state.constraints.has_equalities and spends_budget(&state.settings):
             shares[<int>SCOUT] *= 10

@@ -6,6 +6,7 @@
 from libc.math cimport isnan
 
 from ..base.archive cimport Archive
+from ..base.lanes cimport larger
 from ..run.problem cimport Part, Region
 from ..run.state cimport Layout, Points, Score, State
 
@@ -33,7 +34,9 @@ cdef extern double plain_violation(const State* state, double* row, Score score)
 
 
 cdef inline double excess_of(double value, double low, double high) noexcept nogil:
-    return value - high if value > high else low - value if value < low else 0.0
+    # No branch, as which limits are broken is hard to predict. `larger` drops a NaN, such as that
+    # of an infinite value at an infinite limit.
+    return larger(value - high, larger(low - value, 0))
 
 
 cdef inline bint is_skipped(const State* state, Score score) noexcept nogil:

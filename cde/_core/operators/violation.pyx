@@ -49,13 +49,12 @@ cdef void store_constraints(State* state, Archive* archive) noexcept nogil:
 cdef inline double sum_of(
     const Constraints* c, const double* values, bint is_weighed
 ) noexcept nogil:
-    # Which components are broken is hard to predict, so it has no branch on that.
     cdef double total = 0, excess
     cdef bint is_known = c.count > 0
     cdef size_t i
     for i in range(c.count):
         is_known &= values[i] == values[i]
-        excess = larger(values[i] - c.parts[i].high, larger(c.parts[i].low - values[i], 0))
+        excess = excess_of(values[i], c.parts[i].low, c.parts[i].high)
         if is_weighed:  # it must not underflow to 0
             excess = larger(c.weights[i] * excess, smaller(excess, DBL_MIN))
         total += excess
