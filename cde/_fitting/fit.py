@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,6 @@ from .._util.checks import Array, as_count, as_flag, as_number, shown
 from .._util.seeds import Seed, read_seed
 from ..methods import Method
 from ..methods._reading import read_method
-from ..methods._variant import Variant
 from .data import Data
 from .derivatives import MOST_EVALS_PER_COLUMN
 from .loss import Loss, LossName
@@ -25,6 +24,9 @@ from .problem import LimitReached, Problem
 from .result import FitResult, FitWarning
 from .search import Searches
 from .verdict import conclude
+
+if TYPE_CHECKING:
+    from ..methods._variant import Variant
 
 _DEFAULT_EVALS_PER_PARAMETER = 20_000
 _FEWEST_EVALS_PER_PARAMETER = 100
@@ -46,7 +48,7 @@ def curve_fit(
     p0: ArrayLike | Mapping[str, float] | None = None,
     max_evals: float | None = None,
     max_time: float | None = None,
-    method: Method | Variant | str | None = None,
+    method: "Method | Variant | str | None" = None,
 ) -> FitResult:
     """Finds the least-squares fit of a model from bounds alone, with its standard errors.
 

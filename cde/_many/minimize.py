@@ -1,7 +1,7 @@
 """The entry point for one model on many rows of data."""
 
 from collections.abc import Callable
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,12 +21,14 @@ from .._util.checks import as_flag, shown
 from .._util.seeds import DRAWN_BITS, read_seed
 from ..methods import Method
 from ..methods._reading import read_method
-from ..methods._variant import Variant
 from .data import Table, read_starts
 from .job import Job
 from .outcomes import Outcomes
 from .result import ManyResult
 from .schedule import Schedule
+
+if TYPE_CHECKING:
+    from ..methods._variant import Variant
 
 _ONLY_ALONE = {
     "callback": "To follow the fits, pass progress=True.",
@@ -48,7 +50,7 @@ def minimize_many(
     bounds: Bounds,
     data: Any,
     *,
-    method: Method | Variant | str | None = None,
+    method: "Method | Variant | str | None" = None,
     **options: Unpack[ManyOptions],
 ) -> ManyResult:
     """Runs `minimize` once for each row of `data`.

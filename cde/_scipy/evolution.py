@@ -11,7 +11,6 @@ from .._run.starting import begin
 from .._util.extras import require
 from ..methods import Method
 from ..methods._reading import read_method
-from ..methods._variant import Variant
 from . import settings
 from .box import Box
 from .callbacks import of_result
@@ -25,6 +24,8 @@ from .workers import read_spread, spread_over
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
+
+    from ..methods._variant import Variant
 
 
 @resolves_rng
@@ -52,7 +53,7 @@ def differential_evolution(
     integrality: ArrayLike | None = None,
     vectorized: bool = False,
     seed: Any = None,
-    method: Method | Variant | str | None = None,
+    method: "Method | Variant | str | None" = None,
 ) -> "OptimizeResult":
     """Stands in for `scipy.optimize.differential_evolution`, and needs SciPy.
 

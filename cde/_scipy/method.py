@@ -18,13 +18,14 @@ from .._util.extras import require
 from .._util.files import read_path
 from ..methods import Method
 from ..methods._reading import read_method
-from ..methods._variant import Variant
 from .callbacks import of_result
 from .objective import WithArgs
 from .randomness import draw_seed, read_source
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
+
+    from ..methods._variant import Variant
 
 _NATIVE_NAMES = {
     "maxiter": "max_generations",
@@ -39,7 +40,7 @@ _AT_LIMIT = (Status.MAX_EVALS, Status.MAX_GENERATIONS, Status.MAX_TIME)
 
 
 def scipy_method(
-    method: Method | Variant | str | None = None, **options: Unpack[Options]
+    method: "Method | Variant | str | None" = None, **options: Unpack[Options]
 ) -> Callable[..., "OptimizeResult"]:
     """Makes a `method` for `scipy.optimize.minimize`, which then needs finite `bounds`.
 
